@@ -1,0 +1,63 @@
+"""A validated case: what the rest of eqrun works from."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from eqrun.case.fields import Grain, Varying
+from eqrun.case.spec import Spec
+from eqrun.case.timeline import Timeline
+from eqrun.case.values import Values
+from eqrun.errors import CaseError, Fault
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Made by `eqrun.load`. Only `name` is public."""
+
+    name: str
+    spec: Spec
+    timeline: Timeline
+    values: Values
+    data: dict[str, Any]  # as read, with short forms written out: what overrides apply to
+    locate: Callable[[Fault], Fault]  # adds the file and line
+
+    def __repr__(self) -> str:
+        return f"Case({self.name!r})"
+
+    def refuse(self, faults: Iterable[Fault]) -> None:
+        if located := [self.locate(fault) for fault in faults]:
+            raise CaseError(located)
+
+    def stack(self, values: Sequence[Varying | None], grain: Grain, absent: float = 0.0) -> np.ndarray:
+        """Items x states x cells; items x 1 x 1 where nothing varies."""
+        resolved = [absent if value is None else self.values.resolve(value, grain) for value in values]
+        if not any(isinstance(value, np.ndarray) for value in resolved):
+            return np.array(resolved, dtype=float).reshape(-1, 1, 1)
+        array = np.empty((len(resolved), self.timeline.states, self.values.width(grain)))
+        for row, value in zip(array, resolved, strict=True):
+            row[...] = value
+        return array
+
+    @cached_property
+    def hours(self) -> np.ndarray:
+        """States x blocks."""
+        hours = self.stack([block.hours for block in self.spec.blocks.values()], Grain.STATE)[:, :, 0].T
+        return np.broadcast_to(hours, (self.timeline.states, len(self.spec.blocks)))
+
+    @cached_property
+    def present_value(self) -> np.ndarray:
+        """Per state, probability x discount."""
+        discounts = self.stack([period.discount for period in self.spec.periods.values()], Grain.STATE)[:, :, 0]
+        state = np.arange(self.timeline.states) if discounts.shape[1] > 1 else 0
+        return self.timeline.probability * discounts[self.timeline.period, state]
+
+    @cached_property
+    def hash(self) -> str:
+        """Of the data after overrides, whatever files and layout they came in."""
+        text = self.spec.model_dump_json(exclude_defaults=True, exclude={"name", "description"})
+        return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,160 @@
+"""The kinds of field that a case is made of: names, numbers and numbers that vary."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
+from pydantic_core import PydanticCustomError, core_schema
+
+from eqrun.errors import FieldPath
+
+Varying = float | list[float] | dict[str, "Varying"]
+_NULLS = (None, "~", "null", "Null", "NULL")
+_INFINITIES = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
+
+
+class Grain(Enum):
+    """How finely a number may vary, and so where it needs a value."""
+
+    CONSTANT = "constant"
+    ROOT = "first state"
+    LEAF = "last state"
+    STATE = "state"
+    BLOCK = "block"
+    SLOT = "slot"
+
+
+class Range(Enum):
+    """The values that a number may take, worded as the end of "must be ..."."""
+
+    ANY = "finite"
+    LIMIT = "a number or .inf"
+    POSITIVE = "positive"
+    NEGATIVE = "negative"
+    NOT_NEGATIVE = "0 or more"
+    NOT_NEGATIVE_LIMIT = "0 or more, or .inf"
+    NOT_ZERO = "other than 0"
+    SHARE = "between 0 and 1"
+    LOSS = "at least 0 and below 1"
+    EFFICIENCY = "above 0 and at most 1"
+    AT_LEAST_ONE = "1 or more"
+
+
+_HOLDS = {
+    Range.ANY: math.isfinite,
+    Range.LIMIT: lambda v: v > -math.inf,
+    Range.POSITIVE: lambda v: 0 < v < math.inf,
+    Range.NEGATIVE: lambda v: -math.inf < v < 0,
+    Range.NOT_NEGATIVE: lambda v: 0 <= v < math.inf,
+    Range.NOT_NEGATIVE_LIMIT: lambda v: v >= 0,
+    Range.NOT_ZERO: lambda v: v != 0 and math.isfinite(v),
+    Range.SHARE: lambda v: 0 <= v <= 1,
+    Range.LOSS: lambda v: 0 <= v < 1,
+    Range.EFFICIENCY: lambda v: 0 < v <= 1,
+    Range.AT_LEAST_ONE: lambda v: 1 <= v < math.inf,
+}
+
+
+def describe(found: Any) -> str:
+    """What the user wrote, short enough for a message."""
+    if isinstance(found, dict | list):
+        return "a mapping" if isinstance(found, dict) else "a list"
+    return "nothing" if found is None else repr(found if len(str(found)) <= 60 else str(found)[:57] + "...")
+
+
+def to_number(text: Any) -> float:
+    """A YAML 1.2 number, or NaN for anything else."""
+    if isinstance(text, bool):
+        return math.nan
+    try:
+        return float(text)
+    except (TypeError, ValueError, OverflowError):
+        word = text.lower() if isinstance(text, str) else ""
+    try:
+        return float(int(word, 0))
+    except (ValueError, OverflowError):
+        return _INFINITIES.get(word, math.nan)
+
+
+@dataclass(frozen=True)
+class Number:
+    """Marks a field as a number, and checks every number in it."""
+
+    grain: Grain
+    range: Range = Range.ANY
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.validate)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return {"x-varies": self.grain.value, "x-range": self.range.value}
+
+    def validate(self, found: Any) -> Varying:
+        faults: list[tuple[FieldPath, str]] = []
+        value = self._read(found, (), faults)
+        if faults:
+            raise PydanticCustomError("number", "wrong numbers", {"faults": faults})
+        return value
+
+    def _read(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> Varying:
+        if isinstance(found, dict) and self.grain is not Grain.CONSTANT:
+            return {str(key): self._read(value, (*path, str(key)), faults) for key, value in found.items()}
+        if isinstance(found, list | tuple) and self.grain is not Grain.CONSTANT:
+            return [self._one(value, (*path, slot), faults) for slot, value in enumerate(found)]
+        return self._one(found, path, faults)
+
+    def _one(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> float:
+        value = to_number(found)
+        if value != value:
+            faults.append((path, f"must be a number; found {describe(found)}"))
+        elif not _HOLDS[self.range](value):
+            faults.append((path, f"must be {self.range.value}; found {found}"))
+        return value
+
+
+@dataclass(frozen=True)
+class Names:
+    """Marks a field whose text, list entries or keys must be names from one section of the case."""
+
+    section: str
+
+
+class Fields(BaseModel):
+    """The base of every part of a case: frozen, and strict about unknown keys."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        coerce_numbers_to_str=True,
+        ser_json_inf_nan="strings",
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_nulls(cls, found: Any) -> Any:
+        """A null leaves an optional field at its default. In a required field, `null` is a name like any other."""
+        if found in _NULLS:
+            return {}
+        if not isinstance(found, dict) or not any(value in _NULLS for value in found.values()):
+            return found
+        optional = {field.alias or name for name, field in cls.model_fields.items() if not field.is_required()}
+        return {key: value for key, value in found.items() if not (key in optional and value in _NULLS)}
+
+
+NodeName = Annotated[str, Names("nodes")]
+FirmName = Annotated[str, Names("firms")]
+CommodityName = Annotated[str, Names("commodities")]
+BlockName = Annotated[str, Names("blocks")]
+
+PerSlot = Annotated[Any, Number(Grain.SLOT)]
+SlotAmount = Annotated[Any, Number(Grain.SLOT, Range.NOT_NEGATIVE)]
+SlotLimit = Annotated[Any, Number(Grain.SLOT, Range.NOT_NEGATIVE_LIMIT)]
+PerBlock = Annotated[Any, Number(Grain.BLOCK)]
+BlockAmount = Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE)]
+BlockShare = Annotated[Any, Number(Grain.BLOCK, Range.SHARE)]
+StateAmount = Annotated[Any, Number(Grain.STATE, Range.NOT_NEGATIVE)]
+StateLimit = Annotated[Any, Number(Grain.STATE, Range.NOT_NEGATIVE_LIMIT)]
+LeafAmount = Annotated[Any, Number(Grain.LEAF, Range.NOT_NEGATIVE)]
