@@ -1,0 +1,1 @@
+"""The market model: one file per component, with its variables, rows and result tables."""

@@ -1,0 +1,79 @@
+"""The part of the mapping that isoelastic demand adds: consumers' prices and sellers' mark-ups."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.market.builder import Builder
+from eqrun.market.conduct import Conduct
+from eqrun.problem.terms import Term
+
+
+@dataclass(frozen=True)
+class _IsoelasticCurve:
+    """On the isoelastic markets' quantities, followed by the sales to them. dp_i/dq_j = p_i x powers_ij / q_j."""
+
+    price: np.ndarray
+    quantity: np.ndarray
+    powers: sp.csr_array
+    weight: np.ndarray
+    sold_in: np.ndarray  # per sale, its market
+    held_in: np.ndarray  # per position, its market
+    effects: sp.csr_array
+    totals: sp.csr_array
+    forward: np.ndarray
+    name = "curve: isoelastic"
+
+    def _at(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        quantity, sales = np.split(levels, [len(self.price)])
+        price = self.price * np.exp(self.powers @ np.log(quantity / self.quantity))
+        position = self.totals @ sales - self.forward
+        markup = -(self.effects @ (price[self.held_in] * position)) / quantity[self.sold_in]
+        return quantity, price, position, markup
+
+    def value(self, levels: np.ndarray) -> np.ndarray:
+        _, price, _, markup = self._at(levels)
+        return np.concatenate([-self.weight * price, markup])
+
+    def jacobian(self, levels: np.ndarray) -> sp.coo_array:
+        quantity, price, position, markup = self._at(levels)
+        slopes = sp.csr_array(sp.diags_array(price) @ self.powers @ sp.diags_array(1 / quantity))
+        effects = sp.diags_array(-1 / quantity[self.sold_in]) @ self.effects
+        by_sales = effects @ sp.diags_array(price[self.held_in]) @ self.totals
+        dilution = (-markup / quantity[self.sold_in], (np.arange(len(markup)), self.sold_in))
+        by_quantity = effects @ sp.diags_array(position) @ slopes[self.held_in]
+        by_quantity = by_quantity + sp.csr_array(dilution, shape=by_quantity.shape)
+        return sp.block_array([[sp.diags_array(-self.weight) @ slopes, None], [by_quantity, by_sales]], format="coo")
+
+    def resolution(self, levels: np.ndarray) -> np.ndarray:
+        quantity = levels[: len(self.price)]
+        return np.concatenate([quantity, quantity[self.sold_in]])
+
+    def cost(self, levels: np.ndarray) -> np.ndarray:
+        return np.zeros(len(levels))
+
+
+def add_isoelastic_demand(builder: Builder, conduct: Conduct) -> None:
+    demands = conduct.sales.demands
+    system = demands.system
+    if not system.isoelastic.any():
+        return
+    exposure, number = conduct.exposure(system.powers), np.cumsum(system.isoelastic) - 1
+    markets = np.flatnonzero(system.isoelastic)
+    sales, positions = (np.flatnonzero(system.isoelastic[market]) for market in (conduct.market, exposure.market))
+    curve = _IsoelasticCurve(
+        price=system.price[markets],
+        quantity=system.quantity[markets],
+        powers=system.powers[markets][:, markets],
+        weight=demands.weight[markets],
+        sold_in=number[conduct.market[sales]],
+        held_in=number[exposure.market[positions]],
+        effects=exposure.effects[sales][:, positions],
+        totals=exposure.totals[positions][:, sales],
+        forward=exposure.forward[positions],
+    )
+    columns = np.concatenate([demands.quantity.ravel()[markets], conduct.sales.index.ravel()[sales]])
+    shares = (curve.quantity / np.maximum(np.bincount(curve.sold_in, minlength=len(markets)), 1))[curve.sold_in]
+    levels = np.concatenate([curve.quantity, shares])
+    builder.terms.append(Term(curve, columns, levels, np.arange(len(columns)) < len(markets)))

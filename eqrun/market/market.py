@@ -1,0 +1,52 @@
+"""A case compiled to one problem, and the way back from a point to tables."""
+
+from collections import defaultdict
+
+from eqrun.case.case import Case
+from eqrun.market.arcs import Arcs
+from eqrun.market.balances import Balances
+from eqrun.market.builder import Builder
+from eqrun.market.conduct import Conduct
+from eqrun.market.contracts import Contracts
+from eqrun.market.converters import Converters
+from eqrun.market.demands import Demands
+from eqrun.market.flat_tariffs import add_flat_tariffs
+from eqrun.market.isoelastic import add_isoelastic_demand
+from eqrun.market.lines import Lines
+from eqrun.market.plants import Plants
+from eqrun.market.reading import Reading
+from eqrun.market.resources import Resources
+from eqrun.market.sales import Sales
+from eqrun.market.storages import Storages
+from eqrun.problem.program import Point
+from eqrun.table import Table, concatenate
+
+
+class Market:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.builder = builder = Builder(case)
+        balances = Balances(builder)
+        self.demands = Demands(builder, balances)
+        self.sales = Sales(builder, balances, self.demands)
+        self.conduct = Conduct(builder, self.sales)
+        add_isoelastic_demand(builder, self.conduct)
+        add_flat_tariffs(builder, self.demands)
+        self.plants = Plants(builder, balances)
+        self.contracts = Contracts(builder, self.plants)
+        self.resources = Resources(builder, self.plants)
+        infrastructure = (part(builder, balances) for part in (Arcs, Lines, Converters, Storages))
+        self._components = (self.sales, self.plants, *infrastructure, balances, self.contracts, self.resources)
+        case.refuse(builder.faults)
+        self.warnings = [case.locate(warning) for warning in builder.warnings]
+        self.problem = builder.finish()
+
+    def read(self, point: Point) -> Reading:
+        return Reading(self.builder, self.problem, point)
+
+    def tables(self, reading: Reading) -> dict[str, Table]:
+        parts = defaultdict(list)
+        for component in self._components:
+            for name, table in component.tables(reading).items():
+                parts[name].append(table)
+        return {name: concatenate(tables) for name, tables in parts.items()}

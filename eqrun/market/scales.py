@@ -1,0 +1,61 @@
+"""A typical price and quantity for each commodity: what the certificate's tolerance is relative to."""
+
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from eqrun.case.case import Case
+from eqrun.case.components import Demand
+from eqrun.case.fields import Grain, Varying
+from eqrun.market.places import Places
+
+
+@dataclass(frozen=True)
+class Scales:
+    price: np.ndarray  # per commodity
+    quantity: np.ndarray  # per commodity
+    demand: np.ndarray  # per demand, its own typical quantity, or 0
+
+
+def natural_scales(case: Case, places: Places) -> Scales:
+    spec = case.spec
+    demands, plants = list(spec.demands.values()), list(spec.plants.values())
+    sizes = np.array([_demand_size(case, demand) for demand in demands])
+    levels = np.array([_size(case, demand.price or demand.intercept, Grain.BLOCK) for demand in demands])
+    capacities = np.array([_size(case, plant.capacity, Grain.SLOT) for plant in plants])
+    costs = np.array([_size(case, plant.cost, Grain.SLOT) for plant in plants])
+    curvatures = np.array([_size(case, plant.quadratic_cost, Grain.SLOT) for plant in plants])
+    wanted, made = places.commodity[places.of(demands)], places.commodity[places.of(plants)]
+    grows = bool(spec.converters or spec.storages) or any(plant.expansion for plant in plants)
+    price, quantity = np.zeros((2, len(spec.commodities)))
+    for commodity in range(len(spec.commodities)):
+        own = made == commodity
+        size = _typical(sizes[wanted == commodity]) or _typical(capacities[own])
+        # A nearly flat demand curve suggests a quantity that no plant could supply.
+        quantity[commodity] = size if grows else min(size, capacities[own].sum() or np.inf)
+        cost = _typical(costs[own] + curvatures[own] * np.minimum(capacities[own], quantity[commodity]))
+        level = _typical(levels[wanted == commodity])
+        # Equilibrium prices lie between costs and what consumers would pay.
+        price[commodity] = np.sqrt(level * np.clip(cost, level / 100, level)) if level else cost
+    caps = np.array([_size(case, demand.price_cap, Grain.BLOCK) for demand in demands])
+    price[price == 0] = _typical(price) or _typical(caps) or 1.0
+    quantity[quantity == 0] = _typical(quantity) or 1.0
+    return Scales(price, quantity, sizes)
+
+
+def _typical(sizes: np.ndarray) -> float:
+    usable = sizes[(sizes > 0) & np.isfinite(sizes)]
+    return float(median(usable.tolist())) if len(usable) else 0.0
+
+
+def _size(case: Case, value: Varying | None, grain: Grain) -> float:
+    resolved = case.values.resolve(value or 0.0, grain)
+    return float(np.abs(resolved).mean()) if isinstance(resolved, np.ndarray) else abs(resolved)
+
+
+def _demand_size(case: Case, demand: Demand) -> float:
+    if demand.form != "line":
+        return _size(case, demand.quantity, Grain.BLOCK)
+    slope = _size(case, demand.slope, Grain.BLOCK)
+    return _size(case, demand.intercept, Grain.BLOCK) / (2 * slope) if slope else 0.0

@@ -1,0 +1,51 @@
+"""A program with its labels, and what a method hands back."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from eqrun.problem.labels import Labels
+from eqrun.problem.program import Point, Program
+
+
+@dataclass(frozen=True)
+class Problem:
+    program: Program
+    variables: Labels
+    rows: Labels
+    agents: np.ndarray  # per owner, its kind
+    parent: np.ndarray  # per state, the one before it, or -1
+
+    @property
+    def agent(self) -> np.ndarray:
+        """Per variable, the kind of its owner."""
+        return self.agents[self.variables.owner]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A method's best point, in the case's units. Whether it is an equilibrium is for the certificate to say."""
+
+    point: Point
+    variant: str
+    solver: str
+    iterations: int
+    history: list[dict[str, float]] = field(default_factory=list)
+    stopped: str = ""  # why the method gave up, if it did
+    price_path: np.ndarray | None = None  # rounds x market rows
+
+
+@dataclass
+class Infeasible(Exception):
+    """The least that bounds and rows would have to give, in the case's units."""
+
+    below: np.ndarray  # per variable, how far under its lower bound
+    above: np.ndarray  # per variable, how far over its upper bound
+    rows: np.ndarray
+
+
+@dataclass
+class Unbounded(Exception):
+    """A direction in which agents gain without end."""
+
+    direction: np.ndarray

@@ -1,0 +1,140 @@
+"""A variational inequality as numbers alone: all that a solver sees."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.problem.terms import Term
+
+
+@dataclass(frozen=True)
+class Point:
+    """Levels `x` and row multipliers `y`. At a solution F(x) + A'y is 0 for every variable between its bounds."""
+
+    x: np.ndarray
+    y: np.ndarray
+
+
+@dataclass(frozen=True)
+class Program:
+    """Find x with F(x)'(z - x) >= 0 for all feasible z, where F(x) = cost + slopes @ x + terms(x).
+
+    Feasible means lower <= x <= upper and matrix @ x = rhs, or <= rhs in the rows marked `inequality`.
+    """
+
+    cost: np.ndarray
+    slopes: sp.csr_array
+    lower: np.ndarray
+    upper: np.ndarray
+    matrix: sp.csr_array
+    rhs: np.ndarray
+    inequality: np.ndarray
+    worth: np.ndarray  # per variable, the natural size of its reduced cost
+    row_worth: np.ndarray  # per row, the natural size of its multiplier
+    terms: tuple[Term, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.cost)
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.terms and not self.slopes.nnz
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether F is the gradient of a quadratic, so that a convex solver applies."""
+        if self.terms:
+            return False
+        if self.slopes.nnz == np.count_nonzero(self.slopes.diagonal()):
+            return True
+        excess = abs(self.slopes - self.slopes.T) - 1e-12 * abs(self.slopes)
+        return bool(excess.max() <= 0)
+
+    def mapping(self, x: np.ndarray) -> np.ndarray:
+        value = self.cost + self.slopes @ x
+        for term in self.terms:
+            term.add_value(x, value)
+        return value
+
+    def jacobian(self, x: np.ndarray) -> sp.csr_array:
+        return sum((term.jacobian(x) for term in self.terms), self.slopes)
+
+    def reduced_costs(self, point: Point) -> np.ndarray:
+        return self.mapping(point.x) + self.matrix.T @ point.y
+
+    def start(self) -> np.ndarray:
+        """A point within the bounds at which the mapping is finite."""
+        x = np.zeros(self.size)
+        for term in self.terms:
+            x[term.columns[term.present]] = (term.levels / term.unit)[term.present]
+        return np.clip(x, self.lower, self.upper)
+
+    @cached_property
+    def positive(self) -> np.ndarray:
+        """The variables that must stay above 0 for the mapping to be finite."""
+        marked = np.zeros(self.size, dtype=bool)
+        for term in self.terms:
+            marked[term.columns[term.present & term.positive]] = True
+        return marked
+
+    def restricted(self, columns: np.ndarray, rows: np.ndarray, held: np.ndarray | None = None) -> "Program":
+        """These variables and rows alone. The others stand at `held`; by default they drop out of all that is linear."""
+        slopes, matrix = self.slopes[columns], self.matrix[rows]
+        cost, rhs = self.cost[columns], self.rhs[rows]
+        position = np.full(self.size, -1, dtype=np.int32)
+        position[columns] = np.arange(len(columns))
+        if held is not None:
+            others = np.where(position < 0, held, 0.0)
+            cost, rhs = cost + slopes @ others, rhs - matrix @ others
+        terms = (term.moved(position, self.start() if held is None else held) for term in self.terms)
+        return Program(
+            cost=cost,
+            slopes=_keep_columns(slopes, position, len(columns)),
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            matrix=_keep_columns(matrix, position, len(columns)),
+            rhs=rhs,
+            inequality=self.inequality[rows],
+            worth=self.worth[columns],
+            row_worth=self.row_worth[rows],
+            terms=tuple(term for term in terms if term.present.any()),
+        )
+
+    def with_columns(
+        self, matrix: sp.sparray, cost: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float
+    ) -> "Program":
+        """With more variables, of linear cost, after the present ones."""
+        count, size = len(cost), self.size + len(cost)
+        slopes = self.slopes.copy()
+        slopes.resize((size, size))
+        worth = abs(matrix).T @ self.row_worth
+        return replace(
+            self,
+            cost=np.concatenate([self.cost, cost]),
+            slopes=slopes,
+            lower=np.concatenate([self.lower, np.broadcast_to(lower, count)]),
+            upper=np.concatenate([self.upper, np.broadcast_to(upper, count)]),
+            matrix=sp.hstack([self.matrix, sp.csr_array(matrix)], format="csr"),
+            worth=np.concatenate([self.worth, np.where(worth > 0, worth, 1.0)]),
+        )
+
+    def with_rows(self, matrix: sp.sparray, rhs: np.ndarray, inequality: bool, worth: np.ndarray) -> "Program":
+        """With more rows after the present ones."""
+        return replace(
+            self,
+            matrix=sp.vstack([self.matrix, sp.csr_array(matrix)], format="csr"),
+            rhs=np.concatenate([self.rhs, rhs]),
+            inequality=np.concatenate([self.inequality, np.full(len(rhs), inequality)]),
+            row_worth=np.concatenate([self.row_worth, worth]),
+        )
+
+
+def _keep_columns(matrix: sp.csr_array, position: np.ndarray, count: int) -> sp.csr_array:
+    """Takes time in the matrix's entries only, however wide it is."""
+    columns = position[matrix.indices]
+    kept = columns >= 0
+    starts = np.concatenate([[0], np.cumsum(kept, dtype=np.int32)], dtype=np.int32)[matrix.indptr]
+    return sp.csr_array((matrix.data[kept], columns[kept], starts), shape=(matrix.shape[0], count))
