@@ -1,0 +1,49 @@
+"""Certified energy-market equilibria from YAML cases. What `__all__` lists is public; every submodule is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from eqrun._version import __version__
+from eqrun.errors import CaseError, EqrunError, MethodError, NoEquilibrium, NotConverged, ResultsError, WorkerError
+
+if TYPE_CHECKING:
+    from eqrun.case.case import Case
+    from eqrun.loading import load
+    from eqrun.results.result import Result, read_results
+    from eqrun.solving import solve
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "EqrunError",
+    "MethodError",
+    "NoEquilibrium",
+    "NotConverged",
+    "Result",
+    "ResultsError",
+    "WorkerError",
+    "__version__",
+    "load",
+    "read_results",
+    "solve",
+]
+
+# Imported on first use, so that `eqrun --help` does not wait for numpy.
+_HOMES = {
+    "Case": "case.case",
+    "Result": "results.result",
+    "load": "loading",
+    "read_results": "results.result",
+    "solve": "solving",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'eqrun' has no attribute {name!r}")
+        return getattr(import_module(f"eqrun.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from eqrun.results import Result
+    from eqrun.results.result import Result
 
 FieldPath = tuple[str | int, ...]
 
@@ -51,13 +51,18 @@ class ResultsError(EqrunError):
     """A result folder cannot be written or read."""
 
 
+class WorkerError(EqrunError):
+    """Worker processes or the cluster cannot be reached."""
+
+
 class NoEquilibrium(EqrunError):
     """The case has no equilibrium. `status` is "infeasible" or "unbounded"."""
 
     exit_code = 3
 
-    def __init__(self, status: str, explanation: str) -> None:
-        super().__init__(status, explanation)
+    def __init__(self, status: str, explanation: str, summary: dict[str, Any]) -> None:
+        super().__init__(status, explanation, summary)
+        self.summary = summary
         self.status = status
         self.explanation = explanation
 

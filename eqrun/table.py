@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 
@@ -25,8 +26,16 @@ class Coded:
     def __getitem__(self, rows: np.ndarray) -> "Coded":
         return Coded(self.codes[rows], self.names)
 
-    def at(self, row: int) -> str:
+    def at(self, row: int | np.integer) -> str:
         return self.names[self.codes[row]]
+
+    def each(self) -> "Coded":
+        """Every name once."""
+        return Coded(np.arange(len(self.names)), self.names)
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        """Per name, the total of its rows."""
+        return np.bincount(self.codes, values, len(self.names)).astype(float)
 
     def tolist(self) -> list[str]:
         return np.array(self.names, dtype=object)[self.codes].tolist()
@@ -46,9 +55,38 @@ def length(table: Table) -> int:
     return len(next(iter(table.values()), ()))
 
 
+def names(table: Table, column: str) -> Coded:
+    return cast(Coded, table[column])
+
+
+def numbers(table: Table, column: str) -> np.ndarray:
+    return cast(np.ndarray, table[column])
+
+
+def rows(table: Table, *columns: str) -> list[tuple[Any, ...]]:
+    return list(zip(*(table[column].tolist() for column in columns or table), strict=True))
+
+
+def match(table: Table, other: Table, keys: Sequence[str]) -> np.ndarray:
+    """Per row of `table`, the first row of `other` with the same keys, or -1."""
+    count, span = length(table), 1
+    key = np.zeros(count + length(other), dtype=np.int64)
+    for name in keys:
+        both = _join([table[name], other[name]])
+        codes = both.codes if isinstance(both, Coded) else np.unique(both, return_inverse=True)[1]
+        kinds = int(codes.max(initial=0)) + 1
+        key, span = key * kinds + codes, span * kinds
+        if span > 4 * len(key):  # renumber, so that the look-up table stays small
+            distinct, key = np.unique(key, return_inverse=True)
+            span = len(distinct)
+    first = np.full(span, -1)
+    first[key[count:][::-1]] = np.arange(length(other))[::-1]
+    return first[key[:count]]
+
+
 def _join(columns: list) -> Column:
     if not isinstance(columns[0], Coded):
         return np.concatenate(columns)
-    names = Coded.of([name for column in columns for name in column.names])
+    merged = Coded.of([name for column in columns for name in column.names])
     starts = np.cumsum([0, *(len(column.names) for column in columns[:-1])])
-    return names[np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=True)])]
+    return merged[np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=True)])]

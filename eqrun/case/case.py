@@ -25,6 +25,7 @@ class Case:
     values: Values
     data: dict[str, Any]  # as read, with short forms written out: what overrides apply to
     locate: Callable[[Fault], Fault]  # adds the file and line
+    seconds: float = 0.0  # that it took to read
 
     def __repr__(self) -> str:
         return f"Case({self.name!r})"
@@ -57,7 +58,10 @@ class Case:
         return self.timeline.probability * discounts[self.timeline.period, state]
 
     @cached_property
+    def json(self) -> str:
+        """The case in one piece, after overrides, whatever files and layout it came in."""
+        return self.spec.model_dump_json(by_alias=True, exclude_unset=True, exclude={"name"})
+
+    @property
     def hash(self) -> str:
-        """Of the data after overrides, whatever files and layout they came in."""
-        text = self.spec.model_dump_json(exclude_defaults=True, exclude={"name", "description"})
-        return hashlib.sha256(text.encode()).hexdigest()
+        return hashlib.sha256(self.json.encode()).hexdigest()

@@ -70,7 +70,7 @@ class Spec(Fields):
     version: int = Field(FORMAT_VERSION, description="The version of the case format.")
     name: str | None = Field(None, description="A label for reports. By default the file's name.")
     description: str = Field("", description="Free text for reports.")
-    units: Units = Field(default_factory=Units.model_construct, description="Labels for reports.")
+    units: Units = Field(default_factory=Units.model_construct, description="What prices and rates are called.")
     commodities: list[str] = Field(["energy"], min_length=1, description="What is traded.")
     nodes: dict[str, Node] = Field(min_length=1, description="A list, or name: fields.")
     periods: dict[str, Period] = Field(
@@ -88,7 +88,7 @@ class Spec(Fields):
         min_length=1,
         description="The tree, as name: fields. By default `[base]`.",
     )
-    market: MarketRules = Field(default_factory=MarketRules.model_construct, description="Rules for the whole market.")
+    market: MarketRules = Field(default_factory=MarketRules.model_construct, description="Conduct and arbitrage.")
     firms: dict[str, Firm] = Field(min_length=1, description="A list, or name: fields.")
     plants: dict[str, Plant] = Field({}, description="Name: fields.")
     demands: dict[str, Demand] = Field({}, description="Name: fields.")

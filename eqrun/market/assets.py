@@ -45,7 +45,9 @@ class Rates:
         golombek = builder.case.stack([getattr(asset, "golombek_cost", None) for asset in assets], Grain.SLOT)
         steep = (golombek > 0) & np.isfinite(capacity) & ((capacity > 0) | grows) & where
         what = {"plants": "output", "arcs": "flow", "converters": "output", "storages": "discharge"}[section]
-        measure = builder.measure(items, Grain.SLOT, np.where(grows, np.inf, np.maximum(abs(capacity), abs(minimum))))
+        measure = builder.measure(
+            items, Grain.SLOT, np.where(grows, np.inf, np.maximum(abs(capacity), np.abs(minimum)))
+        )
         bounds = minimum, np.where(grows | steep, np.inf, capacity)
         self.index = builder.variables(what, items, Grain.SLOT, role, bounds, where, measure)
         if costed:
@@ -82,7 +84,7 @@ def _check(
     builder: Builder, section: str, names: list[str], assets: Sequence[Asset], minimum: Values, most: np.ndarray
 ) -> None:
     minimum = np.broadcast_to(minimum, (len(names), *np.shape(minimum)[1:]) if np.ndim(minimum) else most.shape)
-    for item in np.flatnonzero((minimum > most).any(axis=(1, 2))):
+    for item in np.flatnonzero((minimum > most).any(axis=(1, 2))).tolist():
         low, high = np.broadcast_arrays(minimum[item], most[item])
         worst = np.unravel_index(np.argmax(low - high), low.shape)
         field = "minimum" if "minimum" in assets[item].model_fields_set else "capacity"

@@ -35,7 +35,9 @@ class Balances:
         self._node = np.full(places.count, -1)
         self._node[place] = np.arange(len(place))
         needed = places.on_grid[place][:, None, None] | has_slots[timeline.block]
-        self._node_rows = _padded(builder.rows("physical balance", self._nodes, Grain.SLOT, Role.WHEELING, where=needed))
+        self._node_rows = _padded(
+            builder.rows("physical balance", self._nodes, Grain.SLOT, Role.WHEELING, where=needed)
+        )
 
         # The two kinds of row add up to the same. A free variable restores full rank and centres the fee.
         needed = places.on_grid[zones][:, None, None] | has_slots

@@ -37,7 +37,9 @@ class _Side:
         self.families: list[Family] = []
         self.columns: dict[str, list[np.ndarray]] = defaultdict(list)
 
-    def append(self, what: str, items: Items, grain: Grain, where: np.ndarray, columns: dict[str, Values]) -> np.ndarray:
+    def append(
+        self, what: str, items: Items, grain: Grain, where: np.ndarray, columns: dict[str, Values]
+    ) -> np.ndarray:
         count = int(np.count_nonzero(where))
         index = np.full(where.shape, -1, dtype=np.int32)
         index[where] = np.arange(self.count, self.count + count, dtype=np.int32)
@@ -110,7 +112,7 @@ class Builder:
         return np.arange(first, len(self.agents))
 
     def measure(self, items: Items, grain: Grain, size: Values = np.inf) -> Measure:
-        """Rates per block or slot, energy per state. An item smaller than its commodity's scale is held to its `size`."""
+        """Rates per block or slot, energy per state. An item below its commodity's scale is held to its `size`."""
         commodity = self.places.commodity[items.place][:, None, None]
         unit = self.scales.quantity[commodity] * (self.period_hours if grain is Grain.STATE else 1.0)
         unit = np.where(np.greater(size, 0), np.clip(size, SMALLEST_UNIT * unit, unit), unit)
@@ -187,4 +189,4 @@ class Builder:
             "region": self.places.region[items.place][:, None, None],
         }
         sizes = {"role": np.array(role, dtype=np.int8), "unit": measure.unit, "worth": measure.worth}
-        return {name: labels.astype(np.int32) for name, labels in whole.items()} | sizes
+        return {**{name: labels.astype(np.int32) for name, labels in whole.items()}, **sizes}

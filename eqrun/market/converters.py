@@ -24,7 +24,7 @@ class Converters:
         keys = {"converter": items.keys["converter"][converter], "input": places.commodity_names(place)}
         self._inputs = Items(keys, items.owner[converter], place)
         users = balances.may_take(place)
-        used = users.any(axis=1)
+        used = users.sum(axis=1) > 0
         self._intake = builder.variables("input", self._inputs, Grain.SLOT, Role.SERVICE, where=used[:, None, None])
         add_running_costs(builder, self._intake, [converters[item] for item in converter])
         self._conversion = Service(builder, "conversion", self._inputs, self._intake)

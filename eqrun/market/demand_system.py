@@ -72,13 +72,14 @@ def demand_system(case: Case) -> DemandSystem:
 
 def _refuse(case: Case, wrong: np.ndarray, field: str, message: str) -> None:
     names = list(case.spec.demands)
-    demands = np.flatnonzero(wrong.reshape(len(names), -1).any(axis=1)) if names else []
+    demands = np.flatnonzero(wrong.reshape(len(names), case.hours.size).any(axis=1))
     case.refuse(Fault(("demands", names[demand], field), message) for demand in demands)
 
 
 def _cross_elasticities(case: Case, market: np.ndarray) -> sp.coo_array:
     block = {name: position for position, name in enumerate(case.timeline.blocks)}
     demand = {name: position for position, name in enumerate(case.spec.demands)}
+    links: list[tuple[np.ndarray, np.ndarray, np.ndarray | float]]
     links = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
     for own, part in zip(market, case.spec.demands.values(), strict=True):
         for this, others in part.block_elasticities.items():

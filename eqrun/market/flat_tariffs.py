@@ -23,8 +23,8 @@ def add_flat_tariffs(builder: Builder, demands: Demands) -> None:
         differences = differences + _isoelastic_differences(builder, demands, tied, other)
     weight = builder.weight[Grain.BLOCK]
     measure = Measure(demands.measure.worth / weight, demands.measure.unit * weight)
-    gap, where = gap.reshape(partner.shape), partner >= 0
-    rows = builder.rows("flat tariff", demands.items, Grain.BLOCK, Role.SAME_PRICE, gap, where, measure)
+    rhs, where = gap.reshape(partner.shape), partner >= 0
+    rows = builder.rows("flat tariff", demands.items, Grain.BLOCK, Role.SAME_PRICE, rhs, where, measure)
     entries = sp.coo_array(differences)
     builder.matrix.add(rows.ravel()[tied[entries.row]], demands.quantity.ravel()[entries.col], entries.data)
 

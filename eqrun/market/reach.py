@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from eqrun.case.case import Case
-from eqrun.case.components import Asset
+from eqrun.case.components import Asset, Plant, Storage
 from eqrun.case.fields import Grain
 from eqrun.market.places import Places
 
@@ -14,7 +14,10 @@ def reach(case: Case, places: Places) -> np.ndarray:
     """Firms x places: whether the firm can hold the commodity in that place's zone."""
     spec = case.spec
     holds = np.zeros((len(places.firms), places.count), dtype=bool)
-    owned = [*spec.plants.values(), *(storage for storage in spec.storages.values() if storage.firm is not None)]
+    owned: list[Plant | Storage] = [
+        *spec.plants.values(),
+        *(storage for storage in spec.storages.values() if storage.firm is not None),
+    ]
     holds[places.firm([part.firm for part in owned]), places.zone[places.of(owned)]] = True
     origin, end, self_starting = _passages(case, places)
     allowed = places.access[:, places.node[origin]] & places.access[:, places.node[end]]

@@ -32,6 +32,7 @@ class Solution:
     iterations: int
     history: list[dict[str, float]] = field(default_factory=list)
     stopped: str = ""  # why the method gave up, if it did
+    at_users_limit: bool = False  # it was stopped from outside, and might have gone on
     price_path: np.ndarray | None = None  # rounds x market rows
 
 

@@ -80,23 +80,35 @@ class Program:
             marked[term.columns[term.present & term.positive]] = True
         return marked
 
+    def safe_length(self, x: np.ndarray, step: np.ndarray) -> float:
+        """How much of a step to take. It may halve an isoelastic quantity at most, as Newton's step overshoots."""
+        shrink = np.max(-step[self.positive] / x[self.positive], initial=0.0)
+        return 0.5 / max(shrink, 0.5)
+
+    def with_data(self, cost: np.ndarray | None, rhs: np.ndarray | None) -> "Program":
+        return replace(self, cost=self.cost if cost is None else cost, rhs=self.rhs if rhs is None else rhs)
+
     def restricted(self, columns: np.ndarray, rows: np.ndarray, held: np.ndarray | None = None) -> "Program":
-        """These variables and rows alone. The others stand at `held`; by default they drop out of all that is linear."""
-        slopes, matrix = self.slopes[columns], self.matrix[rows]
-        cost, rhs = self.cost[columns], self.rhs[rows]
+        """These variables and rows alone. The others stand at `held`; by default they drop out of what is linear."""
         position = np.full(self.size, -1, dtype=np.int32)
         position[columns] = np.arange(len(columns))
-        if held is not None:
-            others = np.where(position < 0, held, 0.0)
-            cost, rhs = cost + slopes @ others, rhs - matrix @ others
-        terms = (term.moved(position, self.start() if held is None else held) for term in self.terms)
+        if held is None:
+            return self.picked(columns, rows, position)
+        others = np.where(position < 0, held, 0.0)
+        terms = tuple(term.holding(position < 0, held) for term in self.terms)
+        shifted = replace(self, cost=self.cost + self.slopes @ others, rhs=self.rhs - self.matrix @ others, terms=terms)
+        return shifted.picked(columns, rows, position)
+
+    def picked(self, columns: np.ndarray, rows: np.ndarray, position: np.ndarray) -> "Program":
+        """As `restricted`, given each variable's position among `columns`, or -1."""
+        terms = (term.moved(position) for term in self.terms)
         return Program(
-            cost=cost,
-            slopes=_keep_columns(slopes, position, len(columns)),
+            cost=self.cost[columns],
+            slopes=_keep_columns(self.slopes[columns], position, len(columns)),
             lower=self.lower[columns],
             upper=self.upper[columns],
-            matrix=_keep_columns(matrix, position, len(columns)),
-            rhs=rhs,
+            matrix=_keep_columns(self.matrix[rows], position, len(columns)),
+            rhs=self.rhs[rows],
             inequality=self.inequality[rows],
             worth=self.worth[columns],
             row_worth=self.row_worth[rows],

@@ -55,6 +55,10 @@ class Term:
         slopes = local.data[kept] * unit[row] * unit[column] / self.money
         return sp.csr_array((slopes, (self.columns[row], self.columns[column])), shape=(len(x), len(x)))
 
-    def moved(self, position: np.ndarray, x: np.ndarray) -> "Term":
-        """In a program that has each variable at `position`, or holds it at `x` where that is -1."""
-        return replace(self, columns=np.where(self.present, position[self.columns], -1), levels=self.levels_at(x))
+    def holding(self, chosen: np.ndarray, x: np.ndarray) -> "Term":
+        """With the program's `chosen` variables standing at `x` once they are absent."""
+        return replace(self, levels=np.where(chosen[self.columns], self.levels_at(x), self.levels))
+
+    def moved(self, position: np.ndarray) -> "Term":
+        """In a program that has each variable at `position`, or lacks it where that is -1."""
+        return replace(self, columns=np.where(self.present, position[self.columns], -1))

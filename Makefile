@@ -1,0 +1,32 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+.PHONY: run test lint generated bench clean
+
+run: $(READY)  ## Set up, and solve an example
+	$(BIN)/eqrun solve cases/gas-seasons.yaml
+
+test: $(READY)  ## Set up, and run the tests
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(READY)  ## ruff on all code, mypy on the source
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+generated: $(READY)  ## Rewrite the files that are made from the models
+	$(BIN)/eqrun schema > schemas/case.schema.json
+	$(BIN)/eqrun schema --markdown > docs/reference.md
+
+bench: $(READY)  ## Run the benchmarks; ONLY="peers startup" picks some
+	$(BIN)/python -m benchmarks $(ONLY)
+
+clean:
+	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,78 @@
+"""`eqrun solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eqrun.cli import common
+from eqrun.cli.progress import progress
+from eqrun.errors import NoEquilibrium, NotConverged
+
+if TYPE_CHECKING:
+    from eqrun.results.result import Result
+
+
+@click.command("solve", cls=common.Command, short_help="Compute the equilibrium of a case.")
+@common.case_argument
+@common.competition_option
+@common.method_options
+@click.option("--price-path", is_flag=True, help="Write an auction's prices in every round.")
+@common.output_options("results/<case file's stem>")
+def command(
+    case_file: str,
+    assignments: tuple[str, ...],
+    competition: str | None,
+    output: str | None,
+    format: str,
+    quiet: bool,
+    as_json: bool,
+    **method: Any,
+) -> None:
+    """Compute the equilibrium of CASE, certify it and write its tables.
+
+    \b
+    Exit codes:
+      0  the certificate holds; only then is DIR changed
+      2  the command or the case is wrong, or the method does not apply
+      3  the case is infeasible or unbounded
+      4  not converged; the best point is in DIR.unconverged
+    """
+    from eqrun.results.folder import SUMMARY, check_writable
+    from eqrun.results.result import to_json
+
+    folder = Path(output or Path("results", Path(case_file).stem))
+    try:
+        with progress("reading", quiet) as shown:
+            case = common.load_case(case_file, assignments, competition)
+            check_writable(folder, [SUMMARY, f"prices.{format}"])
+            from eqrun.solving import solve
+
+            shown.say("solving")
+            result = solve(case, on_iteration=shown.iteration, **method)
+            shown.say("writing")
+            result.write(folder, format)
+    except NoEquilibrium as error:
+        common.complain("warning", error.summary["warnings"])
+        if as_json:
+            click.echo(to_json(error.summary))
+        raise
+    except NotConverged as error:
+        named = folder if folder.name not in ("", "..") else folder.resolve()
+        aside = named.with_name(named.name + ".unconverged")
+        error.result.write(aside, format)
+        _finish(error.result, aside, True, as_json)
+        raise NotConverged(f"{error.reason}. The best point is in {aside}", error.result) from None
+    _finish(result, folder, quiet, as_json)
+
+
+def _finish(result: "Result", folder: Path, quiet: bool, as_json: bool) -> None:
+    from eqrun.results.result import to_json
+
+    common.complain("warning", result.summary["warnings"])
+    if as_json:
+        click.echo(to_json(result.summary))
+    elif not quiet:
+        from eqrun.cli.overview import show_overview
+
+        show_overview(result, folder)

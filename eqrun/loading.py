@@ -1,0 +1,28 @@
+"""The public way to load a case. It imports no solver."""
+
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from eqrun.case.case import Case
+from eqrun.case.load import changed, load_data, load_file
+
+CaseLike = Case | Mapping[str, Any] | str | os.PathLike[str]
+
+
+def load(source: CaseLike, overrides: Mapping[str, Any] | None = None, *, competition: str | None = None) -> Case:
+    """Reads and validates a case from a file, from data shaped like one, or from another case.
+
+    `overrides` maps paths to values, as `--set` does. Raises `CaseError` with every fault found.
+    """
+    began = time.perf_counter()
+    changes = [*(overrides or {}).items(), *([("market.competition", competition)] if competition else [])]
+    if isinstance(source, Case):
+        if not changes:
+            return source
+        case = changed(source, changes)
+    else:
+        case = load_data(source, changes) if isinstance(source, Mapping) else load_file(source, changes)
+    return replace(case, seconds=time.perf_counter() - began)

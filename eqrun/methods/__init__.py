@@ -1,0 +1,1 @@
+"""One driver, and a file or folder per method."""

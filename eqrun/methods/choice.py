@@ -1,0 +1,28 @@
+"""The methods, by name. Each is imported only when it is asked for."""
+
+from importlib import import_module
+
+from eqrun.errors import MethodError
+from eqrun.methods.catalogue import VARIANTS
+from eqrun.methods.direct import solve_directly
+from eqrun.methods.driver import iterate
+from eqrun.methods.options import Options
+from eqrun.problem.problem import Problem, Solution
+from eqrun.solvers import check_solver
+
+
+def run_method(problem: Problem, method: str, options: Options) -> Solution:
+    """Raises `Infeasible` or `Unbounded` where there is no equilibrium."""
+    if method not in VARIANTS:
+        raise MethodError(f"unknown method {method!r}; choose from {', '.join(VARIANTS)}")
+    if options.variant not in (None, *VARIANTS[method]):
+        raise MethodError(f"{method} has no variant {options.variant!r}; choose from {', '.join(VARIANTS[method])}")
+    if options.price_path and method != "auction":
+        raise MethodError("only an auction has a price path; add --method auction")
+    if options.cluster and method == "direct":
+        raise MethodError("the direct method runs on one machine; a cluster serves benders, dw, auction and sweeps")
+    if options.solver:
+        check_solver(options.solver)
+    if method == "direct" and options.variant != "pies":
+        return solve_directly(problem, options)
+    return iterate(problem, import_module(f"eqrun.methods.{'pies' if method == 'direct' else method}").start, options)

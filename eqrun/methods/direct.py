@@ -1,0 +1,149 @@
+"""The direct method: an interior point on each independent part, with other solvers in reserve."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eqrun.errors import MethodError
+from eqrun.methods.driver import STOPS, Stalled, as_stall, keep_users_limits
+from eqrun.methods.executor import Executor, open_executor
+from eqrun.methods.no_equilibrium import raise_if_none
+from eqrun.methods.options import Options
+from eqrun.problem.certificate import certify
+from eqrun.problem.presolve import Presolve
+from eqrun.problem.problem import Problem, Solution
+from eqrun.problem.program import Point, Program
+from eqrun.problem.scaling import Scaling
+from eqrun.problem.structure import Part, batches, components, parts
+from eqrun.solvers import open_session
+from eqrun.solvers.session import Effort, Outcome
+
+_FINISH = "mcp, going on from there"
+_SPLIT_ABOVE = 20_000  # variables
+_BATCH = 4_000  # variables: enough to hide the overhead of a solve, few enough to stay in the cache
+_LONG = 200_000  # variables; such a solve gets its own process, so that Ctrl-C and the time limit can end it
+_NEAR = 1e-2  # a residual from which a few more interior-point steps finish the job
+_DUST = 1e-9  # in natural units: an interior point's distance from a bound that it means to be on
+
+
+@dataclass(frozen=True)
+class _Solve:
+    """Solves one part of a scaled program."""
+
+    program: Program
+    part: Part
+    effort: Effort
+
+    def __call__(self, request: tuple[str, Point | None]) -> Outcome:
+        solver, near = request
+        presolve = Presolve(self.program.restricted(self.part.columns, self.part.rows))
+        if near:
+            from eqrun.solvers.interior_point import InteriorPoint
+
+            outcome = InteriorPoint(presolve.program, self.effort).solve(near=presolve.reduce(near))
+        else:
+            outcome = open_session(presolve.program, solver, self.effort).solve()
+        return replace(outcome, point=presolve.restore(outcome.point))
+
+
+class _Attempts:
+    """The best point so far, part by part."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem, self.options, self.scaling = problem, options, Scaling(problem)
+        self.program = self.scaling.scale(problem.program)
+        self.parts = _independent_parts(self.program)
+        self.best = Point(self.program.start(), np.zeros(len(self.program.rhs)))
+        self.errors = np.full(len(self.parts), np.inf)
+        self.solvers: list[str] = []
+        self.history: list[dict[str, float]] = []
+        self.iterations, self.began = 0, time.perf_counter()
+
+    @property
+    def failing(self) -> list[int]:
+        return np.flatnonzero(self.errors > self.options.tolerance).tolist()
+
+    def in_case_units(self, point: Point) -> Point:
+        program, x = self.problem.program, point.x
+        point = self.scaling.unscale(point)
+        plain = np.ones(program.size, dtype=bool)
+        for term in program.terms:
+            plain[term.columns] = False
+        np.copyto(point.x, program.lower, where=plain & (np.abs(x - self.program.lower) < _DUST))
+        np.copyto(point.x, program.upper, where=plain & (np.abs(x - self.program.upper) < _DUST))
+        return point
+
+    def attempt(self, executor: Executor, solver: str) -> None:
+        requests: dict[int, tuple[str, Point | None]] = dict.fromkeys(self.failing, (solver, None))
+        if solver == _FINISH:
+            near = {index: self.parts[index] for index in requests if self.errors[index] < _NEAR}
+            requests = {
+                i: (solver, Point(self.best.x[part.columns], self.best.y[part.rows])) for i, part in near.items()
+            }
+        if not requests:
+            return
+        trial, iterations = Point(self.best.x.copy(), self.best.y.copy()), 0
+        for index, outcome in executor.stream(requests):
+            trial.x[self.parts[index].columns], trial.y[self.parts[index].rows] = outcome.point.x, outcome.point.y
+            iterations = max(iterations, outcome.iterations)
+        certificate = certify(self.problem, self.in_case_units(trial))
+        for index in requests:
+            columns, rows = self.parts[index].columns, self.parts[index].rows
+            error = max(certificate.variables[columns].max(initial=0.0), certificate.rows[rows].max(initial=0.0))
+            if error < self.errors[index]:
+                self.errors[index], self.best.x[columns], self.best.y[rows] = error, trial.x[columns], trial.y[rows]
+        self.iterations += iterations
+        self.solvers.append("mcp" if solver == _FINISH else solver)
+        seconds = time.perf_counter() - self.began
+        self.history.append({"iteration": self.iterations, "seconds": seconds, "residual": self.errors.max()})
+
+    def run(self, executor: Executor, solvers: list[str]) -> None:
+        for position, solver in enumerate(solvers):
+            self.attempt(executor, solver)
+            if not self.failing:
+                return
+            keep_users_limits(self.options, self.iterations)
+            if position == 1:
+                failing = [self.parts[index] for index in self.failing]
+                part = Part(np.concatenate([p.columns for p in failing]), np.concatenate([p.rows for p in failing]))
+                raise_if_none(replace(self.problem, program=self.program), self.scaling, self.options, part)
+        raise Stalled(f"no solver reached the tolerance; tried {', '.join(dict.fromkeys(self.solvers))}")
+
+
+def solve_directly(problem: Problem, options: Options) -> Solution:
+    attempts, stall = _Attempts(problem, options), Stalled("")
+    program, solvers = attempts.program, _solvers(attempts.program, options.solver)
+    effort = replace(options.effort, iterations=options.max_iterations)
+    tasks = [_Solve(program, part, effort) for part in attempts.parts]
+    try:
+        with open_executor(
+            tasks, options.workers_for(program.size), None, options.deadline, program.size > _LONG
+        ) as pool:
+            attempts.run(pool, solvers)
+    except STOPS as stop:
+        stall = as_stall(stop, options)
+    point, used = attempts.in_case_units(attempts.best), "+".join(dict.fromkeys(attempts.solvers))
+    return Solution(point, "interior", used, attempts.iterations, attempts.history, stall.reason, stall.at_users_limit)
+
+
+def _solvers(program: Program, asked: str | None) -> list[str]:
+    """In the order in which they are tried."""
+    if program.is_symmetric:
+        first = asked or "piqp"
+        reserve = ["piqp", "highs", "mcp"] if program.is_linear else ["piqp", "mcp", "cvxpy:clarabel"]
+        return [first, _FINISH, *(solver for solver in reserve if solver != first)]
+    if asked not in (None, "mcp"):
+        raise MethodError(
+            f"{asked} solves convex quadratic programs, and this case is none: it has cross-price or lag effects, "
+            "unequal conduct in a cartel, or a nonlinear curve. Leave --solver out, or add --variant pies"
+        )
+    return ["mcp", _FINISH, "newton"]
+
+
+def _independent_parts(program: Program) -> list[Part]:
+    if program.size <= _SPLIT_ABOVE or program.terms:
+        return [Part(np.arange(program.size), np.arange(len(program.rhs)))]
+    piece, row_piece = components(program)
+    batch = batches(piece, _BATCH)
+    return parts(batch[piece], batch[np.maximum(row_piece, 0)])

@@ -1,0 +1,107 @@
+"""The one loop of every iterative method: limits, history, the best point, and stopping on the certificate."""
+
+import time
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from eqrun.methods.no_equilibrium import raise_if_none
+from eqrun.methods.options import Options
+from eqrun.problem.certificate import certify
+from eqrun.problem.labels import MARKET
+from eqrun.problem.problem import Problem, Solution
+from eqrun.problem.program import Point
+from eqrun.problem.scaling import Scaling
+
+
+@dataclass(frozen=True)
+class Step:
+    """One iteration's candidate, in natural units, and the method's own figures for the log."""
+
+    point: Point
+    log: dict[str, float] = field(default_factory=dict)
+    called: np.ndarray | None = None  # an auction's prices for this round, if not the candidate's
+
+
+Steps = Generator[Step, None, None]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A method that is ready to iterate on a scaled problem."""
+
+    variant: str
+    solver: str
+    steps: Steps
+    most_iterations: int
+    patience: int  # iterations without a better residual, after which progress has stopped
+
+
+@dataclass
+class Stalled(Exception):
+    """Raised by a method that cannot go on."""
+
+    reason: str
+    doubts_existence: bool = False  # what it saw suggests that there is no equilibrium
+    at_users_limit: bool = False
+
+
+STOPS = (Stalled, KeyboardInterrupt, TimeoutError)
+
+
+def as_stall(stop: BaseException, options: Options) -> Stalled:
+    if isinstance(stop, KeyboardInterrupt):
+        return Stalled("interrupted", at_users_limit=True)
+    if isinstance(stop, Stalled) and time.time() < options.deadline:
+        return stop
+    return Stalled("the time limit was reached", at_users_limit=True)
+
+
+def keep_users_limits(options: Options, iterations: int) -> None:
+    if time.time() >= options.deadline:
+        raise TimeoutError
+    if options.max_iterations and iterations >= options.max_iterations:
+        raise Stalled(f"the limit of {options.max_iterations} iterations was reached", at_users_limit=True)
+
+
+def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options: Options) -> Solution:
+    scaling = Scaling(problem)
+    scaled = replace(problem, program=scaling.scale(problem.program))
+    run, began = start(scaled, options), time.perf_counter()
+    best, least, found = Point(problem.program.start(), np.zeros(len(problem.program.rhs))), np.inf, 0
+    history: list[dict[str, float]] = []
+    path, shared = [], problem.rows.owner == MARKET
+    try:
+        with closing(run.steps) as steps:
+            for iteration, step in enumerate(steps, 1):
+                point = scaling.unscale(step.point)
+                residual = certify(problem, point).residual
+                if residual < least:
+                    best, least, found = point, residual, iteration
+                seconds = time.perf_counter() - began
+                history.append({"iteration": iteration, "seconds": seconds, "residual": residual, **step.log})
+                if options.price_path:
+                    called = point if step.called is None else scaling.unscale(Point(step.point.x, step.called))
+                    path.append(called.y[shared])
+                if options.on_iteration:
+                    options.on_iteration(history[-1])
+                if residual <= options.tolerance:
+                    break
+                _keep_limits(run, options, iteration, found)
+        stall = Stalled("")
+    except STOPS as stop:
+        stall = as_stall(stop, options)
+    if stall.doubts_existence:
+        raise_if_none(scaled, scaling, options)
+    prices = np.array(path) if path else None
+    return Solution(best, run.variant, run.solver, len(history), history, stall.reason, stall.at_users_limit, prices)
+
+
+def _keep_limits(run: Run, options: Options, iteration: int, found: int) -> None:
+    keep_users_limits(options, iteration)
+    if not options.max_iterations and iteration >= run.most_iterations:
+        raise Stalled(f"the limit of {iteration} iterations was reached; raise it with --max-iterations", True)
+    if iteration - found >= run.patience:
+        raise Stalled(f"progress stopped: no better point in {run.patience} iterations", doubts_existence=True)

@@ -1,0 +1,67 @@
+"""Which variables and rows hang together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.problem.program import Program
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some variables and rows of a program."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+
+
+def couplings(program: Program) -> sp.csr_array:
+    """Variables x variables: nonzero where one's level enters the other's part of the mapping."""
+    if not program.terms:
+        return program.slopes
+    # Away from the start, so that no slope is 0 by chance.
+    somewhere = program.start() + np.random.default_rng(0).uniform(0.01, 0.02, program.size)
+    return sp.csr_array(abs(program.jacobian(somewhere)))
+
+
+def components(program: Program) -> tuple[np.ndarray, np.ndarray]:
+    """Per variable and per row, the number of the independent piece that it belongs to; -1 for an empty row."""
+    from scipy.sparse.csgraph import connected_components
+
+    matrix, linked = program.matrix, couplings(program)
+    size = program.size + matrix.shape[0]
+    indices = np.concatenate([linked.indices, matrix.indices])
+    starts = np.concatenate([linked.indptr, linked.nnz + matrix.indptr[1:]])
+    graph = sp.csr_array((np.ones(len(indices), dtype=np.int8), indices, starts), shape=(size, size))
+    piece = connected_components(graph, directed=False)[1]
+    # Pieces are numbered in order of their first member, and the variables come first.
+    return piece[: program.size], np.where(np.diff(matrix.indptr) > 0, piece[program.size :], -1)
+
+
+def batches(piece: np.ndarray, size: int) -> np.ndarray:
+    """Per piece, the number of its batch: consecutive pieces go together until they have about `size` variables."""
+    counts = np.bincount(piece)
+    return np.unique((np.cumsum(counts) - counts) // size, return_inverse=True)[1]
+
+
+def parts(group: np.ndarray, row_group: np.ndarray) -> list[Part]:
+    """The variables and rows of each group from 0 up. Those in group -1 are left out."""
+    count = group.max(initial=-1) + 1
+
+    def members(labels: np.ndarray) -> list[np.ndarray]:
+        order = np.argsort(labels, kind="stable").astype(np.int32)
+        return np.split(order, np.cumsum(np.bincount(labels + 1, minlength=count + 1)))[1 : count + 1]
+
+    return [Part(*both) for both in zip(members(group), members(row_group), strict=True)]
+
+
+def split(program: Program, pieces: list[Part]) -> list[Program]:
+    """Each part as a program of its own, without the others' variables, in time linear in the whole."""
+    position = np.full(program.size, -1, dtype=np.int32)
+    programs = []
+    for part in pieces:
+        position[part.columns] = np.arange(len(part.columns))
+        programs.append(program.picked(part.columns, part.rows, position))
+        position[part.columns] = -1
+    return programs

@@ -1,0 +1,1 @@
+"""Accounts, tables, and reading and writing them."""

@@ -1,0 +1,124 @@
+"""Replace eqrun's files in a folder all at once, and touch no others.
+
+The summary lists the files that belong to it. It is the first to be set aside and the last to be put in place, so a
+folder never looks complete while it is not, and whoever opens it next can undo a swap that a kill cut short.
+"""
+
+import json
+import os
+import shutil
+import signal
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from eqrun.errors import ResultsError
+
+SUMMARY = "summary.json"
+_EARLIER = ".eqrun-earlier"
+_ARRIVING = "arriving.json"
+
+
+def read_summary(folder: Path) -> dict[str, Any] | None:
+    """None if the folder has no summary of eqrun's."""
+    with suppress(OSError):
+        _recover(folder)
+    try:
+        summary = json.loads((folder / SUMMARY).read_bytes())
+    except (OSError, ValueError):
+        return None
+    return summary if isinstance(summary, dict) and {"format_version", "files"} <= summary.keys() else None
+
+
+def _own_files(folder: Path) -> list[str]:
+    summary = read_summary(folder)
+    listed = [SUMMARY, *summary["files"]] if summary else []
+    return [name for name in listed if name == Path(name).name and (folder / name).is_file()]
+
+
+def check_writable(folder: Path, names: list[str]) -> None:
+    """Raises what `replacing` would, so that a long run can fail at its start."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))
+    if not existing.is_dir():
+        raise ResultsError(f"cannot write to {folder}: {existing} is not a folder")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise ResultsError(f"cannot write to {folder}: {existing} is read-only")
+    own = _own_files(folder)
+    if foreign := [name for name in names if name not in own and os.path.lexists(folder / name)]:
+        raise ResultsError(
+            f"cannot write to {folder}: it holds {', '.join(foreign)}, which no {SUMMARY} of eqrun's lists there. "
+            "Move that away, or choose another folder with -o"
+        )
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Yields an empty folder to write into. If all goes well, its files then replace the earlier ones."""
+    check_writable(folder, [SUMMARY])
+    scratch = None
+    try:
+        is_new = not folder.exists()
+        folder.absolute().parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".eqrun-writing-", dir=folder.absolute().parent if is_new else folder))
+        (staged := scratch / "files").mkdir()
+        yield staged
+        if is_new and not folder.exists():
+            staged.rename(folder)
+        else:
+            _swap(staged, folder)
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise ResultsError(f"cannot write to {folder}: {cause}. Earlier results there are unchanged") from error
+    finally:
+        if scratch:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _swap(staged: Path, folder: Path) -> None:
+    arriving = sorted(os.listdir(staged), key=lambda name: name == SUMMARY)
+    check_writable(folder, arriving)
+    leaving, earlier = _own_files(folder), folder / _EARLIER
+    with _signals_deferred():
+        earlier.mkdir()
+        try:
+            for name in leaving:
+                os.replace(folder / name, earlier / name)
+            (staged / _ARRIVING).write_text(json.dumps(arriving))
+            os.replace(staged / _ARRIVING, earlier / _ARRIVING)
+            for name in arriving:
+                os.replace(staged / name, folder / name)
+        finally:
+            _recover(folder)
+
+
+def _recover(folder: Path) -> None:
+    """Finishes a swap whose summary has arrived, and undoes any other."""
+    if not (earlier := folder / _EARLIER).is_dir():
+        return
+    if not (folder / SUMMARY).exists():
+        if (earlier / _ARRIVING).exists():
+            for name in json.loads((earlier / _ARRIVING).read_text()):
+                (folder / Path(name).name).unlink(missing_ok=True)
+            (earlier / _ARRIVING).unlink()
+        for name in sorted(os.listdir(earlier), key=lambda name: name == SUMMARY):
+            os.replace(earlier / name, folder / name)
+    shutil.rmtree(earlier)
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    usual = {kind: signal.signal(kind, lambda kind, _: caught.append(kind)) for kind in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for kind, handler in usual.items():
+            signal.signal(kind, handler)
+        if caught:
+            signal.raise_signal(caught[0])

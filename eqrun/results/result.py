@@ -1,0 +1,117 @@
+"""A summary and its tables, in memory or in a folder."""
+
+import json
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from eqrun.errors import ResultsError
+from eqrun.results import formats
+from eqrun.results.folder import SUMMARY, read_summary, replacing
+from eqrun.table import Table
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+FORMAT_VERSION = 1
+CASE_FILE = "solved-case.json"
+
+
+class Result:
+    """What a solve or a study returns. `summary` is the content of `summary.json`."""
+
+    def __init__(
+        self, summary: dict[str, Any], tables: Mapping[str, Table | Callable[[], Table]], case: str | None = None
+    ) -> None:
+        self.summary = summary
+        self._tables = dict(tables)
+        self._case = case
+
+    def __repr__(self) -> str:
+        return f"Result({self.summary.get('name')!r}, status={self.status!r})"
+
+    @property
+    def status(self) -> str:
+        return str(self.summary["status"])
+
+    @property
+    def table_names(self) -> list[str]:
+        return list(self._tables)
+
+    def table(self, name: str) -> "pa.Table":
+        """An Arrow table; go on with `.to_pandas()` or `.to_pylist()`."""
+        return formats.to_arrow(columns(self, name))
+
+    def write(self, folder: str | os.PathLike[str], format: str = "csv") -> None:
+        """Replaces the earlier results in `folder`, all at once."""
+        if format not in formats.FORMATS:
+            raise ResultsError(f"unknown format {format!r}; choose from {', '.join(formats.FORMATS)}")
+        began, summary = time.perf_counter(), dict(self.summary)
+        tables = {name: columns(self, name) for name in self._tables}
+        with replacing(Path(folder)) as staged:
+            for name, table in tables.items():
+                formats.write_table(table, staged / f"{name}.{format}")
+            if self._case:
+                (staged / CASE_FILE).write_text(self._case, encoding="utf-8")
+            summary["files"] = sorted(os.listdir(staged))
+            summary["tables"] = {name: formats.column_types(table) for name, table in tables.items()}
+            if isinstance(seconds := summary.get("seconds"), dict):
+                summary["seconds"] = seconds | {"write": seconds["write"] + time.perf_counter() - began}
+            (staged / SUMMARY).write_text(to_json(summary) + "\n", encoding="utf-8")
+        self.summary = summary
+
+
+def columns(result: Result, name: str) -> Table:
+    """A table as eqrun's own arrays."""
+    if name not in result._tables:
+        raise ResultsError(f"there is no table {name!r}; choose from {', '.join(result._tables)}")
+    if callable(table := result._tables[name]):
+        table = result._tables[name] = table()
+    return table
+
+
+def solved_case(result: Result) -> dict[str, Any]:
+    """The data of the case that was solved."""
+    if result._case is None:
+        raise ResultsError(
+            f"{result.summary.get('name')}: these are not the results of one solve: {CASE_FILE} is missing"
+        )
+    return dict(json.loads(result._case), name=result.summary["name"])
+
+
+def to_json(summary: dict[str, Any]) -> str:
+    """Strict JSON, which has null where a figure is not finite."""
+
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(entry) for key, entry in value.items()}
+        if isinstance(value, list):
+            return [finite(entry) for entry in value]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return json.dumps(finite(summary), indent=2)
+
+
+def read_results(folder: str | os.PathLike[str]) -> Result:
+    """Opens a folder that eqrun wrote. Each table is read when it is first used."""
+    folder = Path(folder)
+    if (summary := read_summary(folder)) is None:
+        cause = f"it has no {SUMMARY} of eqrun's" if folder.is_dir() else "there is no such folder"
+        raise ResultsError(f"cannot read results from {folder}: {cause}")
+    if summary["format_version"] != FORMAT_VERSION:
+        raise ResultsError(f"{folder} has format version {summary['format_version']}; upgrade eqrun to read it")
+    files = {Path(name).stem: folder / Path(name).name for name in summary["files"]}
+    tables = {name: partial(_read, files[name], types) for name, types in summary["tables"].items()}
+    case = (folder / CASE_FILE).read_text(encoding="utf-8") if (folder / CASE_FILE).is_file() else None
+    return Result(summary, tables, case)
+
+
+def _read(path: Path, types: dict[str, str]) -> Table:
+    try:
+        return formats.read_table(path, types)
+    except (OSError, ValueError) as error:
+        raise ResultsError(f"cannot read {path}: {error}") from error

@@ -1,0 +1,62 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import KNOWN, ROOT
+
+SHARED = {"errors", "table", "_version"}
+MAY_IMPORT = {
+    "case": set(),
+    "problem": set(),
+    "market": {"case", "problem"},
+    "solvers": {"problem"},
+    "methods": {"problem", "solvers"},
+    "results": {"case", "problem", "market"},
+    "analysis": {"case", "problem", "market", "solvers", "methods", "results", "loading", "solving"},
+}
+SOLVERS = {"piqp", "highspy", "cvxpy", "clarabel", "qdldl"}
+
+
+def nodes(folder):
+    return [node for path in (ROOT / "eqrun" / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_text()))]
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_imports_go_one_way(folder):
+    modules = {node.module for node in nodes(folder) if isinstance(node, ast.ImportFrom)}
+    modules |= {name.name for node in nodes(folder) if isinstance(node, ast.Import) for name in node.names}
+    used = {[*module.split("."), ""][1] for module in modules if module.split(".")[0] == "eqrun"}
+    assert used <= {folder, *SHARED, *MAY_IMPORT[folder]}
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_only_the_command_line_prints(folder):
+    assert not [node for node in nodes(folder) if isinstance(node, ast.Name) and node.id in ("print", "click")]
+
+
+def imported_by(*arguments):
+    script = (
+        "import sys; from eqrun.cli import main; main(sys.argv[1:], standalone_mode=False);"
+        "print(*{name.split('.')[0] for name in sys.modules})"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True, cwd=ROOT
+    )
+    assert done.returncode == 0 and not done.stderr
+    return set(done.stdout.splitlines()[-1].split())
+
+
+def test_help_imports_no_numerical_library():
+    assert not imported_by("--help") & {*SOLVERS, "numpy", "scipy", "pydantic"}
+
+
+def test_validate_imports_no_solver():
+    assert not imported_by("validate", KNOWN / "time-of-use.yaml") & SOLVERS
+
+
+@pytest.mark.parametrize("name", ["gas-seasons", "time-of-use", "two-regions"])
+def test_the_direct_method_does_not_import_cvxpy(name, tmp_path):
+    modules = imported_by("solve", KNOWN / f"{name}.yaml", "-o", tmp_path)
+    assert modules & SOLVERS and "cvxpy" not in modules
