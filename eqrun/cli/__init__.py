@@ -1,13 +1,15 @@
-"""The command line: one file per command, and the only code that prints."""
+"""The command line: the only code that prints."""
 
 from importlib import import_module
+from pkgutil import iter_modules
 
 import click
 
 from eqrun._version import __version__
+from eqrun.cli import commands
 from eqrun.cli.common import debug_option
 
-_COMMANDS = ("solve", "validate", "init", "schema")
+_COMMANDS = {module.name.rstrip("_"): module.name for module in iter_modules(commands.__path__)}
 
 
 class _Commands(click.Group):
@@ -17,8 +19,7 @@ class _Commands(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        module = "import_" if cmd_name == "import" else cmd_name
-        return import_module(f"eqrun.cli.{module}").command if cmd_name in _COMMANDS else None
+        return import_module(f"eqrun.cli.commands.{_COMMANDS[cmd_name]}").command if cmd_name in _COMMANDS else None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

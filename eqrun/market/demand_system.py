@@ -87,7 +87,7 @@ def _cross_elasticities(case: Case, market: np.ndarray) -> sp.coo_array:
                 links.append((own[:, [block[this]]], own[:, [block[other]]], case.values.resolve(value, Grain.STATE)))
         for other, value in part.cross_elasticities.items():
             links.append((own, market[demand[other]], case.values.resolve(value, Grain.BLOCK)))
-    rows, columns = (np.concatenate([link[end].ravel() for link in links]) for end in (0, 1))
+    rows, columns = (np.concatenate([np.ravel(link[end]) for link in links]) for end in (0, 1))
     values = np.concatenate([np.broadcast_to(value, row.shape).ravel() for row, _, value in links])
     return sp.coo_array((values, (rows, columns)), shape=(market.size, market.size))
 
