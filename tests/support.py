@@ -71,3 +71,9 @@ def known_error(result, name):
         least = statistics.median(sizes) if field == "price" else 10 * max(1, *sizes)
         errors += [abs(found.get(key, 0.0) - value) / max(abs(value), least) for key, value in wanted.items()]
     return np.max(errors)
+
+
+def elastic_prices(case, result):
+    """The prices that are unique: a fixed load's need not be."""
+    fixed = tuple(f"{name}|" for name, demand in case["demands"].items() if not {"slope", "price"} & demand.keys())
+    return {key: price for key, price in keyed(result, "prices", "price").items() if not key.startswith(fixed)}

@@ -173,7 +173,7 @@ class Builder:
             row_worth=rows.worth,
             terms=tuple(self.terms),
         )
-        return Problem(program, variables, rows, np.array(self.agents), self.timeline.parent)
+        return Problem(program, variables, rows, np.array(self.agents))
 
     def _spread(self, where: Values, items: Items, grain: Grain) -> np.ndarray:
         return np.broadcast_to(where, (len(items), self.timeline.states, self.case.values.width(grain)))

@@ -6,8 +6,10 @@ from eqrun.errors import MethodError
 from eqrun.methods.catalogue import VARIANTS
 from eqrun.methods.direct import solve_directly
 from eqrun.methods.driver import iterate
+from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
 from eqrun.problem.problem import Problem, Solution
+from eqrun.problem.scaling import Scaling
 from eqrun.solvers import check_solver
 
 
@@ -24,5 +26,14 @@ def run_method(problem: Problem, method: str, options: Options) -> Solution:
     if options.solver:
         check_solver(options.solver)
     if method == "direct" and options.variant != "pies":
-        return solve_directly(problem, options)
-    return iterate(problem, import_module(f"eqrun.methods.{'pies' if method == 'direct' else method}").start, options)
+        solution = solve_directly(problem, options)
+    else:
+        module = import_module(f"eqrun.methods.{'pies' if method == 'direct' else method}")
+        solution = iterate(problem, module.start, options)
+    program = problem.program
+    if program.positive.any() and not solution.stopped:
+        # An isoelastic price within the tolerance of 0 may be on its way there, with no end to the quantity.
+        prices = -program.mapping(solution.point.x) / program.worth
+        if prices[program.positive].min() < 100 * options.tolerance:
+            raise_if_none(Scaling(problem), options)
+    return solution

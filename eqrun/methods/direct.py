@@ -52,7 +52,7 @@ class _Attempts:
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.scaling = problem, options, Scaling(problem)
-        self.program = self.scaling.scale(problem.program)
+        self.program = self.scaling.problem.program
         self.parts = _independent_parts(self.program)
         self.best = Point(self.program.start(), np.zeros(len(self.program.rhs)))
         self.errors = np.full(len(self.parts), np.inf)
@@ -107,7 +107,7 @@ class _Attempts:
             if position == 1:
                 failing = [self.parts[index] for index in self.failing]
                 part = Part(np.concatenate([p.columns for p in failing]), np.concatenate([p.rows for p in failing]))
-                raise_if_none(replace(self.problem, program=self.program), self.scaling, self.options, part)
+                raise_if_none(self.scaling, self.options, part)
         raise Stalled(f"no solver reached the tolerance; tried {', '.join(dict.fromkeys(self.solvers))}")
 
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -68,8 +68,7 @@ def keep_users_limits(options: Options, iterations: int) -> None:
 
 def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options: Options) -> Solution:
     scaling = Scaling(problem)
-    scaled = replace(problem, program=scaling.scale(problem.program))
-    run, began = start(scaled, options), time.perf_counter()
+    run, began = start(scaling.problem, options), time.perf_counter()
     best, least, found = Point(problem.program.start(), np.zeros(len(problem.program.rhs))), np.inf, 0
     history: list[dict[str, float]] = []
     path, shared = [], problem.rows.owner == MARKET
@@ -94,7 +93,7 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
     except STOPS as stop:
         stall = as_stall(stop, options)
     if stall.doubts_existence:
-        raise_if_none(scaled, scaling, options)
+        raise_if_none(scaling, options)
     prices = np.array(path) if path else None
     return Solution(best, run.variant, run.solver, len(history), history, stall.reason, stall.at_users_limit, prices)
 

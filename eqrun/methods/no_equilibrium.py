@@ -4,17 +4,17 @@ import numpy as np
 
 from eqrun.methods.options import Options
 from eqrun.problem.labels import Role
-from eqrun.problem.problem import Infeasible, Problem, Unbounded
+from eqrun.problem.problem import Infeasible, Unbounded
 from eqrun.problem.scaling import Scaling
 from eqrun.problem.structure import Part
 from eqrun.solvers.session import Effort
 
 
-def raise_if_none(scaled: Problem, scaling: Scaling, options: Options, part: Part | None = None) -> None:
+def raise_if_none(scaling: Scaling, options: Options, part: Part | None = None) -> None:
     """Looks at the whole problem, or at one independent part of it."""
     from eqrun.solvers.diagnosis import find_infeasibility, find_unboundedness
 
-    whole = scaled.program
+    whole = scaling.problem.program
     part = part or Part(np.arange(whole.size), np.arange(len(whole.rhs)))
     program, effort = whole.restricted(part.columns, part.rows), Effort(deadline=options.deadline)
 
@@ -24,7 +24,7 @@ def raise_if_none(scaled: Problem, scaling: Scaling, options: Options, part: Par
         return full
 
     # Per unit of energy, a shortfall costs the same everywhere; unserved load is blamed before other duties.
-    variables = scaled.variables[part.columns]
+    variables = scaling.problem.variables[part.columns]
     reluctance = np.where(variables.role == Role.CONSUMPTION, 1.0, 1.5) * program.worth / program.worth.mean()
     if short := find_infeasibility(program, np.clip(reluctance, 1e-3, 10.0), effort):
         below, above = (spread(amounts, part.columns, scaling.unit) for amounts in (short.below, short.above))

@@ -14,7 +14,7 @@ class Problem:
     variables: Labels
     rows: Labels
     agents: np.ndarray  # per owner, its kind
-    parent: np.ndarray  # per state, the one before it, or -1
+    money: float = 1.0  # the case's money in one unit of the program's
 
     @property
     def agent(self) -> np.ndarray:

@@ -10,12 +10,15 @@ from eqrun.problem.program import Point, Program
 
 
 class Scaling:
+    """`problem` has the scaled program. Its labels keep the case's units."""
+
     def __init__(self, problem: Problem) -> None:
         self.unit, self.row_unit = problem.variables.unit, problem.rows.unit
         stakes = problem.variables.worth * self.unit
         self.money = float(np.exp(np.log(stakes).mean())) if len(stakes) else 1.0
+        self.problem = replace(problem, program=self._scale(problem.program), money=self.money)
 
-    def scale(self, program: Program) -> Program:
+    def _scale(self, program: Program) -> Program:
         unit, row_unit, money = self.unit, self.row_unit, self.money
         return Program(
             cost=program.cost * unit / money,

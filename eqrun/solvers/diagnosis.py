@@ -19,6 +19,8 @@ def find_infeasibility(program: Program, reluctance: np.ndarray, effort: Effort)
 
     A duty is a bound that keeps a variable from 0. `reluctance` is, per variable, the cost of relaxing it.
     """
+    # An isoelastic demand must get something, or its price is infinite.
+    usual, program = program.start(), replace(program, lower=np.where(program.positive, 100 * _NOTICEABLE, program.lower))
     linear = _without_mapping(program)
     floors, ceilings = np.flatnonzero(program.lower > 0), np.flatnonzero(program.upper < 0)
     columns = sp.csc_array(program.matrix)
@@ -34,6 +36,7 @@ def find_infeasibility(program: Program, reluctance: np.ndarray, effort: Effort)
         rows = np.subtract(*np.split(outcome.point.x[relaxed.size :], 2))
     below, above = np.zeros((2, program.size))
     below[floors], above[ceilings] = np.split(outcome.point.x[program.size : relaxed.size], [len(floors)])
+    below = np.where(program.positive & (below > _NOTICEABLE), usual, below)
     found = [np.where(np.abs(amount) > _NOTICEABLE, amount, 0.0) for amount in (below, above, rows)]
     return Infeasible(*found) if outcome.ending is Ending.SOLVED and any(map(np.any, found)) else None
 

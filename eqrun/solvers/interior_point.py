@@ -33,7 +33,7 @@ class _Iterate:
 
     @property
     def centre(self) -> float:
-        return float(self.gap @ self.pull) / max(len(self.gap), 1)
+        return max(float(self.gap @ self.pull) / max(len(self.gap), 1), 1e-100)
 
     def room(self, step: "_Iterate") -> float:
         """How far along `step` the nearest bound is."""
@@ -142,10 +142,10 @@ class InteriorPoint:
 
         affine = direction(0.0, 0.1 * distance)
         reach = min(1.0, now.room(affine))
-        centring = (now.moved(affine, reach).centre / now.centre) ** 3 if len(now.gap) else 0.0
+        centring = min(now.moved(affine, reach).centre / now.centre, 1.0) ** 3
         if program.terms:
             # A curve's error shrinks only as fast as Newton's steps do, and the barrier must not outrun it.
-            centring = max(centring, min(0.5, 0.01 * distance / max(now.centre, 1e-300)))
+            centring = max(centring, min(0.5, 0.01 * distance / now.centre))
         damping = reach**2 if reach < 0.1 else 1.0  # a short predictor says little about the second-order term
         step = direction(centring * now.centre - damping * affine.gap * affine.pull, 0.01 * distance)
         return now.moved(step, min(program.safe_length(now.x, step.x), _TO_BOUNDARY * now.room(step)))

@@ -20,7 +20,7 @@ _ACTIVE_SET_SIZE = 2000  # past this, its active-set method takes far longer tha
 class Highs:
     def __init__(self, program: Program, effort: Effort) -> None:
         self._program, self._effort = program, effort
-        self._highs = highs = highspy.Highs()
+        self._highs = highs = highspy._core._Highs()  # its public wrapper prints a banner before it can be silenced
         accuracy = max(effort.accuracy, _TIGHTEST)
         options: dict[str, float | str] = {
             "output_flag": False,
@@ -55,7 +55,9 @@ class Highs:
             rows = np.arange(len(rhs), dtype=np.int32)
             highs.changeRowsBounds(len(rhs), rows, np.where(program.inequality, -np.inf, rhs), rhs)
         highs.setOptionValue("time_limit", highs.getRunTime() + self._effort.seconds_left)
-        highs.run()
+        if highs.run() == highspy.HighsStatus.kError:  # other code in this process has chosen the number of threads
+            highs.setOptionValue("threads", 0)
+            highs.run()
         solution, info = highs.getSolution(), highs.getInfo()
         x = np.array(solution.col_value) if solution.value_valid else program.start()
         y = -np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(program.rhs))

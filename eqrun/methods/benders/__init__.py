@@ -1,0 +1,72 @@
+"""Benders decomposition, by stage and by firm."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.methods.benders.cuts import CutRows, Cuts
+from eqrun.methods.benders.dispatch import least_cost_start
+from eqrun.methods.benders.partition import Partition, partition
+from eqrun.methods.benders.recourse import Recourse
+from eqrun.methods.benders.stabiliser import Stabiliser, pulled
+from eqrun.methods.driver import Run, Step, Steps
+from eqrun.methods.master import solve_master
+from eqrun.methods.options import Options
+from eqrun.problem.problem import Problem
+from eqrun.problem.program import Point, Program
+
+
+def start(problem: Problem, options: Options, stabiliser: type[Stabiliser] = Stabiliser) -> Run:
+    split = partition(problem, options.variant)
+    recourse = Recourse(split, options)
+    steps = _steps(problem, split, recourse, options, stabiliser)
+    return Run(split.variant, recourse.subproblems.solver, steps, most_iterations=500, patience=60)
+
+
+def _steps(
+    problem: Problem, split: Partition, recourse: Recourse, options: Options, stabiliser: type[Stabiliser]
+) -> Steps:
+    base = split.program.restricted(recourse.master_columns, recourse.master_rows)
+    cuts, weight = Cuts(recourse), recourse.subproblems.weight
+    if split.variant == "firm":
+        previous = least_cost_start(problem, split, options)[recourse.master_columns]
+    else:
+        previous = solve_master(pulled(base, base.start(), base.worth), options).x
+    restraint = stabiliser(recourse, previous)
+    # The problem's own variables come first, and have a unit.
+    unit = np.append(problem.variables.unit, np.zeros(split.program.size - problem.program.size))
+    with recourse.subproblems.running():
+        cuts.add(recourse.evaluate(previous))
+        while True:
+            restrained, rows = restraint.restrain(base), cuts.rows()
+            master = solve_master(_with_cuts(restrained, rows, weight), options)
+            trial, theta = master.x[: base.size], master.x[base.size :][: len(weight)]
+            found = recourse.evaluate(trial)
+
+            # Levels come from the subproblems, which are feasible. Multipliers come from the master's mix of cuts,
+            # since a subproblem at a kink has many and only the mix fits the master's own conditions.
+            x, y = np.zeros(split.program.size), np.zeros(len(split.program.rhs))
+            x[recourse.master_columns], x[recourse.columns] = trial, found.point.x[: len(recourse.columns)]
+            y[recourse.master_rows] = master.y[: len(base.rhs)]
+            y[recourse.rows] = cuts.weigh(master.y[len(restrained.rhs) :])
+            log = {
+                "gap": (weight @ theta - cuts.height(found)) * problem.money,
+                "step": np.max(np.abs(trial - previous) * unit[recourse.master_columns] * recourse.linked, initial=0.0),
+                "cuts": len(rows.rhs),
+                "infeasible_subproblems": np.count_nonzero(found.shortage),
+            }
+            yield Step(Point(x[: problem.program.size], y[: len(problem.program.rhs)]), log)
+
+            cuts.add(found)
+            for further in restraint.follow(trial):
+                cuts.add(recourse.evaluate(further))
+            previous = trial
+
+
+def _with_cuts(base: Program, rows: CutRows, weight: np.ndarray) -> Program:
+    cost = np.concatenate([weight, np.zeros(len(rows.owner))])
+    wider = base.with_columns(sp.csr_array((len(base.rhs), len(cost))), cost, -np.inf, np.inf)
+    slopes = sp.block_diag([base.slopes, sp.csr_array((len(weight), len(weight))), rows.slopes], format="csr")
+    worth = np.concatenate([base.worth, weight, weight[rows.owner]])
+    return replace(wider, slopes=slopes, worth=worth).with_rows(rows.matrix, rows.rhs, True, weight[rows.piece])

@@ -1,0 +1,72 @@
+"""The subproblems: what is left to decide once the master's variables are fixed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.methods.benders.partition import Partition
+from eqrun.methods.options import Options
+from eqrun.methods.subproblems import Subproblems
+from eqrun.problem.program import Point
+
+_FIRST_PENALTY = 10.0  # times the price scale
+_SHORT = 1e-7  # in natural units
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The subproblems' answer to one trial point."""
+
+    trial: np.ndarray
+    point: Point
+    value: np.ndarray  # per piece, F(x)'x with the penalties
+    shortage: np.ndarray  # per piece, how far the trial point is from any plan; 0 if it has one
+    ray: np.ndarray  # per row, the multipliers that prove the shortage
+
+
+class Recourse:
+    """Rows with master variables may be missed at a penalty, so that every trial point gives a cut."""
+
+    def __init__(self, partition: Partition, options: Options) -> None:
+        whole = partition.program
+        self.columns, self.master_columns = np.flatnonzero(~partition.in_master), np.flatnonzero(partition.in_master)
+        is_ours = abs(whole.matrix) @ ~partition.in_master > 0
+        self.rows, self.master_rows = np.flatnonzero(is_ours), np.flatnonzero(~is_ours)
+        program = whole.restricted(self.columns, self.rows)
+        self.links = sp.csr_array(whole.matrix[self.rows][:, self.master_columns])
+        self.linked = np.bincount(self.links.indices, minlength=len(self.master_columns)) > 0
+        linked = np.diff(self.links.indptr) > 0
+        over, under = np.flatnonzero(linked), np.flatnonzero(linked & ~program.inequality)
+        slack_row, sign = np.concatenate([over, under]), np.concatenate([-np.ones(len(over)), np.ones(len(under))])
+        slacks = sp.csr_array((sign, (slack_row, np.arange(len(sign)))), shape=(len(self.rows), len(sign)))
+        self.program = program.with_columns(slacks, _FIRST_PENALTY * program.row_worth[slack_row], 0.0, np.inf)
+        groups = None
+        if partition.groups is not None:
+            own = partition.groups[self.columns]
+            groups = np.append(own, own[program.matrix.indices[program.matrix.indptr[slack_row]]])
+        self.subproblems = Subproblems(self.program, options, groups)
+        self._is_slack = np.arange(self.program.size) >= program.size
+        self._cost = self.program.cost
+
+    def evaluate(self, trial: np.ndarray) -> Evaluation:
+        pieces, rhs, cost = self.subproblems, self.program.rhs - self.links @ trial, self._cost
+        point = pieces.solve(cost, rhs)
+        missed = pieces.total(point.x * self._is_slack) > _SHORT
+        shortage, ray = np.zeros(pieces.count), np.zeros(len(rhs))
+        if missed.any():
+            distance = self._is_slack * pieces.weight[pieces.piece]
+            nearest = pieces.solve(distance, rhs, only=missed, linear=True)
+            short = missed & (pieces.total(nearest.x * self._is_slack) > _SHORT / 10)
+            shortage, ray = short * pieces.total(nearest.x * distance), short[pieces.row_piece] * nearest.y
+            # A plan exists, so the penalty was cheaper than keeping to it.
+            self._cost = np.where(self._is_slack & (missed & ~short)[pieces.piece], 10 * cost, cost)
+        return Evaluation(trial, point, self._value(point, cost, rhs), shortage, ray)
+
+    def _value(self, point: Point, cost: np.ndarray, rhs: np.ndarray) -> np.ndarray:
+        """Taken from the multipliers, so that a solver's small misses do not make a cut invalid."""
+        program, pieces = self.program.with_data(cost, rhs), self.subproblems
+        reduced = program.reduced_costs(point)
+        bound = np.where(reduced > 0, program.lower, program.upper)
+        held = pieces.total(reduced * np.where(np.isfinite(bound), bound, point.x))
+        return held - np.bincount(pieces.row_piece, point.y * rhs, pieces.count)

@@ -1,0 +1,43 @@
+"""When a solver's answer is not good enough for a master or a subproblem, others try."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from eqrun.problem.program import Point, Program
+from eqrun.solvers import open_session
+from eqrun.solvers.session import Effort, Ending, Outcome
+
+USABLE = 1e-3  # an error past which a point says nothing about the program
+
+
+def error(program: Program, point: Point) -> float:
+    """The natural residual in the program's own units."""
+    with np.errstate(all="ignore"):
+        pull = np.clip(program.reduced_costs(point) / program.worth, point.x - program.upper, point.x - program.lower)
+        slack = program.rhs - program.matrix @ point.x
+        slack = np.where(program.inequality, np.minimum(slack, point.y / program.row_worth), slack)
+    return float(np.nan_to_num(np.abs(np.concatenate([pull, slack])), nan=np.inf).max(initial=0.0))
+
+
+def mended(program: Program, outcome: Outcome, effort: Effort, wanted: float) -> tuple[Point, float]:
+    """The first point whose error is within `wanted`, or else the best, with its error."""
+    best, least = outcome.point, error(program, outcome.point)
+    reserve = _reserve(program, best if least < 10 * USABLE else None, effort)
+    # A solver's own criteria are good enough, unless more is wanted than convex solvers reach on ties.
+    trusted = outcome.ending is Ending.SOLVED and least < 100 * wanted
+    while not trusted and least > wanted and (again := next(reserve, None)):
+        if (found := error(program, again.point)) < least:
+            best, least = again.point, found
+    return best, least
+
+
+def _reserve(program: Program, near: Point | None, effort: Effort) -> Iterator[Outcome]:
+    from eqrun.solvers.interior_point import InteriorPoint
+
+    if near:
+        yield InteriorPoint(program, effort).solve(near=near)
+    if program.is_symmetric:
+        yield from (open_session(program, solver, effort).solve() for solver in ("mcp", "piqp"))
+    elif not near:
+        yield open_session(program, "newton", effort).solve()
