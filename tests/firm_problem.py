@@ -66,7 +66,9 @@ class World:
                     by_price[i, index[other, state, b]] = e / self.at(self.case["demands"][other]["price"], state, b)
                 by_quantity[i, i] = 1 / self.at(demand["quantity"], state, block)
                 if before := self.parent[state]:
-                    by_quantity[i, index[name, before, block]] = -demand["lag"] / self.at(demand["quantity"], before, block)
+                    by_quantity[i, index[name, before, block]] = -demand["lag"] / self.at(
+                        demand["quantity"], before, block
+                    )
         return np.linalg.solve(by_price, by_quantity)
 
     def zone(self, node, commodity):
@@ -119,7 +121,9 @@ class FirmProblem:
 
     def owned(self, asset):
         world, rate = self.world, cp.Variable(len(self.times), bounds=[0, MOST])
-        self.gains.append(-self.weight * self.each(asset["cost"]) @ rate - self.weight * asset["quadratic_cost"] @ rate**2)
+        self.gains.append(
+            -self.weight * self.each(asset["cost"]) @ rate - self.weight * asset["quadratic_cost"] @ rate**2
+        )
         capacity = self.each(asset.get("capacity", MOST))
         if plan := asset.get("expansion"):
             added = cp.Variable(len(world.states), bounds=[0, plan["limit"]])
@@ -163,7 +167,10 @@ class FirmProblem:
                 charge, discharge = (self.rented(name, way, storage["commodity"]) for way in ("charge", "discharge"))
                 self.gains.append(-np.array([world.worth(s) * rent.get((name, s), 0) for s in world.states]) @ stock)
             elif storage["firm"] == self.firm:
-                charge, discharge = cp.Variable(len(self.times), bounds=[0, storage["charge_capacity"]]), self.owned(storage)
+                charge, discharge = (
+                    cp.Variable(len(self.times), bounds=[0, storage["charge_capacity"]]),
+                    self.owned(storage),
+                )
                 inflow = np.array([world.at(storage["inflow"], state) for state in world.states])
                 arriving = cp.Variable(len(inflow), bounds=[0, inflow]) + storage["initial"] * (1 - before.sum(axis=1))
                 least = [storage["initial"] * (state in world.leaves) for state in world.states]
@@ -171,7 +178,9 @@ class FirmProblem:
                 self.limits += [self.energy(discharge) <= storage["throughput"]] if "throughput" in storage else []
             else:
                 continue
-            self.limits.append(stock == before @ stock + arriving + self.energy(storage["efficiency"] * charge - discharge))
+            self.limits.append(
+                stock == before @ stock + arriving + self.energy(storage["efficiency"] * charge - discharge)
+            )
             self.inject(discharge - charge, storage["node"], storage["commodity"])
 
     def sell(self):
@@ -185,12 +194,16 @@ class FirmProblem:
             self.inject(-np.array(load) @ sales, demand["node"], demand["commodity"])
 
         def position(firm):
-            return np.array([sold[firm, *m] - demands[m[0]].get("forward_sales", {}).get(firm, 0) for m in world.markets])
+            return np.array(
+                [sold[firm, *m] - demands[m[0]].get("forward_sales", {}).get(firm, 0) for m in world.markets]
+            )
 
         weight = np.array([world.worth(state) * self.case["blocks"][b]["hours"] for _, state, b in world.markets])
         price, value, bought = (world.reported("prices", c, "demand") for c in ("price", "marginal_value", "quantity"))
         pooled = self.case["market"]["arbitrage"]
-        self.gains.append(weight * [value[m] if pooled and bought[m] < 1e-7 else price[m] for m in world.markets] @ sales)
+        self.gains.append(
+            weight * [value[m] if pooled and bought[m] < 1e-7 else price[m] for m in world.markets] @ sales
+        )
 
         # What the firm expects its change in sales to do to prices, times all that it and its cartel have at stake.
         local = [demands[name].get("market_power", {}).get(self.firm) for name, _, _ in world.markets]

@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from eqrun.market.builder import Builder
 from eqrun.market.conduct import Conduct
+from eqrun.problem.scaling import scale_entries
 from eqrun.problem.terms import Term
 
 
@@ -38,13 +39,16 @@ class _IsoelasticCurve:
 
     def jacobian(self, levels: np.ndarray) -> sp.coo_array:
         quantity, price, position, markup = self._at(levels)
-        slopes = sp.csr_array(sp.diags_array(price) @ self.powers @ sp.diags_array(1 / quantity))
-        effects = sp.diags_array(-1 / quantity[self.sold_in]) @ self.effects
-        by_sales = effects @ sp.diags_array(price[self.held_in]) @ self.totals
-        dilution = (-markup / quantity[self.sold_in], (np.arange(len(markup)), self.sold_in))
-        by_quantity = effects @ sp.diags_array(position) @ slopes[self.held_in]
-        by_quantity = by_quantity + sp.csr_array(dilution, shape=by_quantity.shape)
-        return sp.block_array([[sp.diags_array(-self.weight) @ slopes, None], [by_quantity, by_sales]], format="coo")
+        markets, sales = len(quantity), np.arange(len(markup))
+        slopes, by_market = scale_entries(self.powers, price, 1 / quantity), -1 / quantity[self.sold_in]
+        own = slopes.tocoo()
+        by_sales = (scale_entries(self.effects, by_market, price[self.held_in]) @ self.totals).tocoo()
+        by_prices = (scale_entries(self.effects, by_market, position) @ slopes[self.held_in]).tocoo()
+        values = -self.weight[own.row] * own.data, by_sales.data, by_prices.data, markup * by_market
+        rows = own.row, markets + by_sales.row, markets + by_prices.row, markets + sales
+        columns = own.col, markets + by_sales.col, by_prices.col, self.sold_in
+        entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+        return sp.coo_array(entries, shape=(len(levels), len(levels)))
 
     def resolution(self, levels: np.ndarray) -> np.ndarray:
         quantity = levels[: len(self.price)]

@@ -145,5 +145,6 @@ def _independent_parts(program: Program) -> list[Part]:
     if program.size <= _SPLIT_ABOVE or program.terms:
         return [Part(np.arange(program.size), np.arange(len(program.rhs)))]
     piece, row_piece = components(program)
-    batch = batches(piece, _BATCH)
+    sizes = np.bincount(piece)
+    batch = batches(sizes, _BATCH, np.zeros_like(sizes))
     return parts(batch[piece], batch[np.maximum(row_piece, 0)])

@@ -15,6 +15,9 @@ from eqrun.problem.problem import Problem, Solution
 from eqrun.problem.program import Point
 from eqrun.problem.scaling import Scaling
 
+# Prices can be off by a few times the residual, so a certified run gets up to an eighth more iterations for a margin.
+_MARGIN = 3.0
+
 
 @dataclass(frozen=True)
 class Step:
@@ -37,6 +40,7 @@ class Run:
     steps: Steps
     most_iterations: int
     patience: int  # iterations without a better residual, after which progress has stopped
+    advice: str = ""  # for when it has
 
 
 @dataclass
@@ -71,6 +75,7 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
     run, began = start(scaling.problem, options), time.perf_counter()
     best, least, found = Point(problem.program.start(), np.zeros(len(problem.program.rhs))), np.inf, 0
     history: list[dict[str, float]] = []
+    certified = 0  # the first iteration at which the certificate held
     path, shared = [], problem.rows.owner == MARKET
     try:
         with closing(run.steps) as steps:
@@ -86,13 +91,15 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
                     path.append(called.y[shared])
                 if options.on_iteration:
                     options.on_iteration(history[-1])
-                if residual <= options.tolerance:
-                    break
+                if least <= options.tolerance:
+                    certified = certified or iteration
+                    if least <= options.tolerance / _MARGIN or iteration >= certified + 1 + certified // 8:
+                        break
                 _keep_limits(run, options, iteration, found)
         stall = Stalled("")
     except STOPS as stop:
         stall = as_stall(stop, options)
-    if stall.doubts_existence:
+    if stall.doubts_existence and not certified:
         raise_if_none(scaling, options)
     prices = np.array(path) if path else None
     return Solution(best, run.variant, run.solver, len(history), history, stall.reason, stall.at_users_limit, prices)
@@ -103,4 +110,7 @@ def _keep_limits(run: Run, options: Options, iteration: int, found: int) -> None
     if not options.max_iterations and iteration >= run.most_iterations:
         raise Stalled(f"the limit of {iteration} iterations was reached; raise it with --max-iterations", True)
     if iteration - found >= run.patience:
-        raise Stalled(f"progress stopped: no better point in {run.patience} iterations", doubts_existence=True)
+        raise Stalled(
+            f"progress stopped: no better point in {run.patience} iterations. {run.advice}".rstrip(". "),
+            doubts_existence=True,
+        )

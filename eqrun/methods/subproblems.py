@@ -1,6 +1,6 @@
 """Independent pieces of a program, set up once, solved in batches and on any executor."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -12,22 +12,28 @@ from eqrun.methods.executor import Executor, open_executor
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import scale_entries
-from eqrun.problem.structure import components, parts, split
+from eqrun.problem.structure import batches, components, parts, split
 from eqrun.solvers import open_session
+from eqrun.solvers.interior_point import InteriorPoint
 from eqrun.solvers.reserve import USABLE, mended
-from eqrun.solvers.session import Effort, Session
+from eqrun.solvers.session import Effort, Ending, Session
 
 DEFAULT_SOLVER = "cvxpy:piqp"
 _BATCH = 2_000  # variables: enough to hide the overhead of a call
+_WARM_STEPS = 12
 _FEWEST_BATCHES = 4  # so that workers have something to share, and no solver sees all the pieces
 _KEEP_WORKSPACES = 150_000  # variables; past this, all factorisations together would fill what one whole solve does
 
 
 @dataclass(frozen=True)
-class _Request:
-    cost: np.ndarray | None
-    rhs: np.ndarray | None
-    linear: bool
+class Change:
+    """How the subproblems differ this time from their program."""
+
+    cost: np.ndarray | None = None
+    rhs: np.ndarray | None = None
+    pull: np.ndarray | None = None  # added to the mapping's diagonal, until the next one is given
+    levels: Sequence[np.ndarray] = ()  # per term, where the variables that the program lacks stand
+    cost_only: bool = False  # leaves the rest of the mapping out
 
 
 @dataclass
@@ -35,24 +41,39 @@ class _Batch:
     program: Program
     solver: str
     effort: Effort
-    keep: bool
     wanted: float
+    keep: bool
+    pull: np.ndarray | None = None
+    last: Point | None = None
     sessions: dict[bool, Session] = field(default_factory=dict)
 
-    def __call__(self, request: _Request) -> Point | None:
-        program = self.program
-        if request.linear:
-            program = replace(program, slopes=sp.csr_array(program.slopes.shape), terms=())
-        now = program.with_data(request.cost, request.rhs)
-        if self.keep or program.is_linear:
-            if request.linear not in self.sessions:
-                solver = "highs" if program.is_linear else self.solver
-                self.sessions[request.linear] = open_session(now, solver, self.effort)
-            outcome = self.sessions[request.linear].solve(request.cost, request.rhs)
+    def __call__(self, change: Change) -> Point | None:
+        if change.pull is not None or change.levels:
+            self.pull, self.sessions = self.pull if change.pull is None else change.pull, {}
+        program = self._changed(change)
+        if program.terms and self.last:
+            # A curve costs many steps from afar, and prices move little from one call to the next.
+            outcome = InteriorPoint(program, replace(self.effort, iterations=_WARM_STEPS)).solve(near=self.last)
+            outcome = outcome if outcome.ending is Ending.SOLVED else InteriorPoint(program, self.effort).solve()
+        elif not (self.keep or program.is_linear):
+            outcome = open_session(program, self.solver, self.effort).solve()
         else:
-            outcome = open_session(now, self.solver, self.effort).solve()
-        point, error = mended(now, outcome, self.effort, self.wanted)
+            if change.cost_only not in self.sessions:
+                solver = "highs" if program.is_linear else self.solver
+                self.sessions[change.cost_only] = open_session(program, solver, self.effort)
+            outcome = self.sessions[change.cost_only].solve(change.cost, change.rhs)
+        point, error = mended(program, outcome, self.effort, self.wanted)
+        self.last = point if program.terms else None
         return point if error <= max(USABLE, 100 * self.wanted) else None
+
+    def _changed(self, change: Change) -> Program:
+        program = self.program.with_data(change.cost, change.rhs)
+        if change.cost_only:
+            return replace(program, slopes=sp.csr_array(program.slopes.shape), terms=())
+        if change.levels:
+            terms = zip(program.terms, change.levels, strict=True)
+            program = replace(program, terms=tuple(replace(term, levels=levels) for term, levels in terms))
+        return program if self.pull is None else program.pulled(self.pull)
 
 
 class Subproblems:
@@ -61,29 +82,28 @@ class Subproblems:
     def __init__(self, program: Program, options: Options, groups: np.ndarray | None = None) -> None:
         self.program, self._options = program, options
         self.piece, row_piece = components(program)
-        self.count = int(self.piece.max(initial=-1)) + 1
         self.row_piece = np.maximum(row_piece, 0)
         sizes = np.bincount(self.piece)
-        self.weight = np.exp(np.bincount(self.piece, np.log(program.worth)) / sizes)
+        self.count, self.weight = len(sizes), np.exp(np.bincount(self.piece, np.log(program.worth)) / sizes)
         group = np.zeros(self.count, dtype=int)
         if groups is not None:
             group[self.piece] = groups
-        order = np.argsort(group, kind="stable")
-        before = np.empty(self.count, dtype=int)
-        before[order] = np.cumsum(sizes[order]) - sizes[order]
-        before -= np.append(0, np.cumsum(np.bincount(group, sizes).astype(int)))[group]
         size = _BATCH if groups is not None else min(_BATCH, program.size // _FEWEST_BATCHES + 1)
-        self._batch = np.unique(group * (program.size + 1) + before // size, return_inverse=True)[1]
-        self._parts = parts(self._batch[self.piece], np.where(row_piece < 0, -1, self._batch[self.row_piece]))
+        self._batch = batches(sizes, size, group)
+        self._parts = parts(self._batch[self.piece], np.append(self._batch, -1)[row_piece])
+        self._batches_of_terms = [set(self._batch[self.piece[t.columns[t.present]]].tolist()) for t in program.terms]
         # Dividing out each piece's weight makes a rare state as accurate as its likely neighbour in the batch.
-        self._scale = np.ones(self.count) if program.terms else self.weight
+        scale = np.append(np.ones(self.count) if program.terms else self.weight, 1.0)
+        self._scale, self._row_scale = scale[self.piece], scale[row_piece]
         self._executor: Executor | None = None
 
     @property
+    def convex_solver(self) -> str:
+        return self._options.solver or DEFAULT_SOLVER
+
+    @property
     def solver(self) -> str:
-        if self.program.is_linear:
-            return "highs"
-        return (self._options.solver or DEFAULT_SOLVER) if self.program.is_symmetric else "mcp"
+        return "highs" if self.program.is_linear else self.convex_solver if self.program.is_symmetric else "mcp"
 
     def total(self, values: np.ndarray) -> np.ndarray:
         """Per piece, the sum of its variables' values."""
@@ -91,41 +111,39 @@ class Subproblems:
 
     @contextmanager
     def running(self) -> Iterator["Subproblems"]:
-        options = self._options
-        with open_executor(self._tasks(), options.workers_for(self.program.size), options.cluster, options.deadline) as self._executor:
+        options, workers = self._options, self._options.workers_for(self.program.size)
+        with open_executor(self._tasks(), workers, options.cluster, options.deadline) as self._executor:
             yield self
 
     def _tasks(self) -> list[_Batch]:
-        program, options, factor = self.program, self._options, 1 / self._scale[self.piece]
+        program, options, factor = self.program, self._options, 1 / self._scale
         level = replace(
             program,
             cost=program.cost * factor,
             slopes=scale_entries(program.slopes, factor, np.ones(program.size)),
             worth=program.worth * factor,
-            row_worth=program.row_worth / self._scale[self.row_piece],
+            row_worth=program.row_worth / self._row_scale,
         )
-        settings = options.solver or DEFAULT_SOLVER, options.effort, program.size <= _KEEP_WORKSPACES
-        return [_Batch(part, *settings, options.tolerance / 100) for part in split(level, self._parts)]
+        settings = self.convex_solver, options.effort, options.tolerance / 100, program.size <= _KEEP_WORKSPACES
+        return [_Batch(part, *settings) for part in split(level, self._parts)]
 
-    def solve(
-        self,
-        cost: np.ndarray | None = None,
-        rhs: np.ndarray | None = None,
-        only: np.ndarray | None = None,
-        linear: bool = False,
-    ) -> Point:
-        """`only` marks the pieces that are needed; others may come back as 0. `linear` leaves all but `cost` out."""
+    def solve(self, change: Change, only: np.ndarray | None = None) -> Point:
+        """`only` marks the pieces that are needed; others may come back as 0."""
         assert self._executor
-        cost = None if cost is None else cost / self._scale[self.piece]
+        cost, pull = (None if money is None else money / self._scale for money in (change.cost, change.pull))
         requests = {}
         for batch in range(len(self._parts)) if only is None else np.unique(self._batch[only]).tolist():
             part = self._parts[batch]
-            requests[batch] = _Request(
-                None if cost is None else cost[part.columns], None if rhs is None else rhs[part.rows], linear
+            requests[batch] = Change(
+                None if cost is None else cost[part.columns],
+                None if change.rhs is None else change.rhs[part.rows],
+                None if pull is None else pull[part.columns],
+                [new for new, homes in zip(change.levels, self._batches_of_terms, strict=False) if batch in homes],
+                change.cost_only,
             )
         x, y = np.zeros(self.program.size), np.zeros(len(self.program.rhs))
         for batch, point in self._executor.stream(requests):
             if point is None:
                 raise Stalled("a subproblem could not be solved", doubts_existence=True)
             x[self._parts[batch].columns], y[self._parts[batch].rows] = point.x, point.y
-        return Point(x, y * self._scale[self.row_piece])
+        return Point(x, y * self._row_scale)

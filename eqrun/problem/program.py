@@ -85,6 +85,10 @@ class Program:
         shrink = np.max(-step[self.positive] / x[self.positive], initial=0.0)
         return 0.5 / max(shrink, 0.5)
 
+    def pulled(self, pull: np.ndarray, centre: np.ndarray | float = 0.0) -> "Program":
+        """With pull x (x - centre) added to the mapping."""
+        return replace(self, cost=self.cost - pull * centre, slopes=sp.csr_array(self.slopes + sp.diags_array(pull)))
+
     def with_data(self, cost: np.ndarray | None, rhs: np.ndarray | None) -> "Program":
         return replace(self, cost=self.cost if cost is None else cost, rhs=self.rhs if rhs is None else rhs)
 

@@ -39,10 +39,13 @@ def components(program: Program) -> tuple[np.ndarray, np.ndarray]:
     return piece[: program.size], np.where(np.diff(matrix.indptr) > 0, piece[program.size :], -1)
 
 
-def batches(piece: np.ndarray, size: int) -> np.ndarray:
-    """Per piece, the number of its batch: consecutive pieces go together until they have about `size` variables."""
-    counts = np.bincount(piece)
-    return np.unique((np.cumsum(counts) - counts) // size, return_inverse=True)[1]
+def batches(sizes: np.ndarray, size: int, group: np.ndarray) -> np.ndarray:
+    """Per piece, the number of its batch. A group's pieces go together until they have about `size` variables."""
+    order = np.argsort(group, kind="stable")
+    before = np.empty(len(sizes), dtype=int)
+    before[order] = np.cumsum(sizes[order]) - sizes[order]
+    before -= np.append(0, np.cumsum(np.bincount(group, sizes).astype(int)))[group]
+    return np.unique(group * (sizes.sum() + 1) + before // size, return_inverse=True)[1]
 
 
 def parts(group: np.ndarray, row_group: np.ndarray) -> list[Part]:

@@ -20,7 +20,10 @@ def find_infeasibility(program: Program, reluctance: np.ndarray, effort: Effort)
     A duty is a bound that keeps a variable from 0. `reluctance` is, per variable, the cost of relaxing it.
     """
     # An isoelastic demand must get something, or its price is infinite.
-    usual, program = program.start(), replace(program, lower=np.where(program.positive, 100 * _NOTICEABLE, program.lower))
+    usual, program = (
+        program.start(),
+        replace(program, lower=np.where(program.positive, 100 * _NOTICEABLE, program.lower)),
+    )
     linear = _without_mapping(program)
     floors, ceilings = np.flatnonzero(program.lower > 0), np.flatnonzero(program.upper < 0)
     columns = sp.csc_array(program.matrix)

@@ -9,7 +9,7 @@ from eqrun.methods.benders.cuts import CutRows, Cuts
 from eqrun.methods.benders.dispatch import least_cost_start
 from eqrun.methods.benders.partition import Partition, partition
 from eqrun.methods.benders.recourse import Recourse
-from eqrun.methods.benders.stabiliser import Stabiliser, pulled
+from eqrun.methods.benders.stabiliser import Stabiliser
 from eqrun.methods.driver import Run, Step, Steps
 from eqrun.methods.master import solve_master
 from eqrun.methods.options import Options
@@ -32,7 +32,7 @@ def _steps(
     if split.variant == "firm":
         previous = least_cost_start(problem, split, options)[recourse.master_columns]
     else:
-        previous = solve_master(pulled(base, base.start(), base.worth), options).x
+        previous = solve_master(base.pulled(base.worth, base.start()), options).x
     restraint = stabiliser(recourse, previous)
     # The problem's own variables come first, and have a unit.
     unit = np.append(problem.variables.unit, np.zeros(split.program.size - problem.program.size))

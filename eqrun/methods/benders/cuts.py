@@ -109,7 +109,9 @@ class Cuts:
         theta = (-1.0 * optimality[layer, piece], (np.arange(len(piece)), piece))
         coordinates, slopes, owner = self._coordinates(alive & optimality, number)
         level = sp.diags_array(1 / pieces.weight[piece])
-        matrix = sp.hstack([level @ gradients, sp.csr_array(theta, shape=(len(piece), pieces.count)), coordinates], "csr")
+        matrix = sp.hstack(
+            [level @ gradients, sp.csr_array(theta, shape=(len(piece), pieces.count)), coordinates], "csr"
+        )
         matrix.eliminate_zeros()
         return CutRows(matrix, -constant[layer, piece] / pieces.weight[piece], piece, slopes, owner)
 

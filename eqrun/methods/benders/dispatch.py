@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from eqrun.methods.benders.partition import Partition
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Subproblems
+from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.labels import Agent, Role
 from eqrun.problem.problem import Problem
 
@@ -31,6 +31,6 @@ def least_cost_start(problem: Problem, partition: Partition, options: Options) -
     lean = replace(options, solver=options.solver or "piqp", cluster=None, workers=1)
     with Subproblems(serving.restricted(columns, rows), lean, firm[columns]).running() as firms:
         x = partition.program.start()
-        x[columns] = firms.solve().x
+        x[columns] = firms.solve(Change()).x
     x[program.size :] = partition.program.matrix[len(program.rhs) :, : program.size] @ x[: program.size]
     return x

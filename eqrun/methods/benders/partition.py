@@ -1,12 +1,12 @@
 """What goes into the master: the links between states, or the market."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
 from eqrun.errors import MethodError
 from eqrun.problem.labels import MARKET, Agent, Role
+from eqrun.problem.positions import position_bounds, with_positions
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
 from eqrun.problem.structure import components
@@ -68,17 +68,7 @@ def by_firm(problem: Problem) -> Partition:
     plan &= abs(program.matrix).T @ ((problem.rows.role == Role.TARIFF) & (problem.rows.block >= 0)) == 0
     if not plan.any():
         raise MethodError("Benders by firm needs plants or storages that firms own. Use --method direct")
-    entries = program.matrix.tocoo()
-    moved = (problem.rows.owner[entries.row] == MARKET) & plan[entries.col]
-    firms = len(problem.agents)
-    pairs, position = np.unique(entries.row[moved] * np.int64(firms) + variables.owner[entries.col[moved]], return_inverse=True)
-    row, count = pairs // firms, len(pairs)
-    kept = sp.csr_array((entries.data[~moved], (entries.row[~moved], entries.col[~moved])), shape=entries.shape)
-    in_market = sp.csr_array((np.ones(count), (row, np.arange(count))), shape=(len(program.rhs), count))
-    defined = sp.csr_array((entries.data[moved], (position, entries.col[moved])), shape=(count, program.size))
-    # The plants' own bounds limit a position, which spares the master many feasibility cuts.
-    gives, takes = defined.maximum(0), defined.minimum(0)
-    lower, upper = gives @ program.lower + takes @ program.upper, gives @ program.upper + takes @ program.lower
-    widened = replace(program, matrix=kept).with_columns(in_market, np.zeros(count), lower, upper)
-    widened = widened.with_rows(sp.hstack([defined, -sp.eye_array(count)]), np.zeros(count), False, program.row_worth[row])
-    return Partition("firm", widened, np.append(~plan, np.ones(count, bool)), np.append(variables.owner, pairs % firms))
+    wider, firm = with_positions(program, problem.rows.owner == MARKET, np.where(plan, variables.owner, -1))
+    in_master = np.append(~plan, np.ones(len(firm), dtype=bool))
+    # Bounds on the positions spare the master many feasibility cuts.
+    return Partition("firm", position_bounds(wider, program), in_master, np.append(variables.owner, firm))

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from eqrun.methods.benders.partition import Partition
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Subproblems
+from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.program import Point
 
 _FIRST_PENALTY = 10.0  # times the price scale
@@ -51,12 +51,12 @@ class Recourse:
 
     def evaluate(self, trial: np.ndarray) -> Evaluation:
         pieces, rhs, cost = self.subproblems, self.program.rhs - self.links @ trial, self._cost
-        point = pieces.solve(cost, rhs)
+        point = pieces.solve(Change(cost, rhs))
         missed = pieces.total(point.x * self._is_slack) > _SHORT
         shortage, ray = np.zeros(pieces.count), np.zeros(len(rhs))
         if missed.any():
             distance = self._is_slack * pieces.weight[pieces.piece]
-            nearest = pieces.solve(distance, rhs, only=missed, linear=True)
+            nearest = pieces.solve(Change(distance, rhs, cost_only=True), only=missed)
             short = missed & (pieces.total(nearest.x * self._is_slack) > _SHORT / 10)
             shortage, ray = short * pieces.total(nearest.x * distance), short[pieces.row_piece] * nearest.y
             # A plan exists, so the penalty was cheaper than keeping to it.

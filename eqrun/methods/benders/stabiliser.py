@@ -1,9 +1,6 @@
 """Keeps the master from leaping to where its cuts know nothing."""
 
-from dataclasses import replace
-
 import numpy as np
-import scipy.sparse as sp
 
 from eqrun.methods.benders.recourse import Recourse
 from eqrun.problem.program import Program
@@ -18,16 +15,10 @@ class Stabiliser:
         self._linked, self._centre, self._strength = recourse.linked, start, 1.0
 
     def restrain(self, master: Program) -> Program:
-        return pulled(master, self._centre, self._strength * master.worth * self._linked)
+        return master.pulled(self._strength * master.worth * self._linked, self._centre)
 
     def follow(self, trial: np.ndarray) -> list[np.ndarray]:
         """Further trial points for this iteration."""
         self._centre = (self._centre + trial) / 2
         self._strength = max(self._strength * _FADE, _WEAKEST)
         return [self._centre]
-
-
-def pulled(program: Program, centre: np.ndarray, pull: np.ndarray) -> Program:
-    """With a cost on the squared distance from `centre`."""
-    slopes = sp.csr_array(program.slopes + sp.diags_array(pull))
-    return replace(program, cost=program.cost - pull * centre, slopes=slopes)

@@ -1,0 +1,28 @@
+"""The proximal auction: each agent is held near its share of the last round's cleared market."""
+
+import numpy as np
+
+from eqrun.methods.auction.auctioneer import Auctioneer
+from eqrun.methods.auction.bidders import Bidders
+from eqrun.methods.driver import Step, Steps
+from eqrun.methods.options import Options
+from eqrun.problem.labels import Role
+from eqrun.problem.problem import Problem
+
+
+def proximal_rounds(problem: Problem, options: Options) -> Steps:
+    bidders = Bidders(problem, options)
+    markets = bidders.markets
+    worth = problem.program.row_worth[markets]
+    auctioneer = Auctioneer(bidders.market, worth, worth * (problem.rows.role[markets] == Role.CLEARING))
+    with bidders.subproblems.running():
+        while True:
+            call = auctioneer.call
+            bids, point = bidders.answer(call)
+            called = np.zeros(len(point.y))
+            called[markets], point.y[markets] = call.prices, auctioneer.hear(bids)
+            log = {
+                "excess_demand": np.abs(np.bincount(bidders.market, bids)).max(initial=0.0),
+                "price_change": np.abs((auctioneer.call.prices - call.prices) / worth).max(initial=0.0),
+            }
+            yield Step(point, log, called)

@@ -1,0 +1,71 @@
+"""Dantzig-Wolfe decomposition for variational inequalities."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.methods.driver import Run, Step, Steps
+from eqrun.methods.dw.artificials import Artificials
+from eqrun.methods.dw.grid import GridLimits, has_grid
+from eqrun.methods.dw.linking import Linking, by_agent, by_region
+from eqrun.methods.dw.pricing import Pricing
+from eqrun.methods.dw.proposals import Proposals
+from eqrun.methods.master import solve_master
+from eqrun.methods.options import Options
+from eqrun.methods.tangents import Anchor, diagonalised, symmetrised
+from eqrun.problem.problem import Problem
+from eqrun.problem.program import Program
+
+_CONVEX_MASTERS = ("approximate", "pies")
+
+
+def start(problem: Problem, options: Options) -> Run:
+    variant = options.variant or ("modified" if has_grid(problem) else "standard")
+    linking: Linking
+    if variant == "regional":
+        linking = by_region(problem)
+    elif variant == "modified" or (variant in _CONVEX_MASTERS and has_grid(problem)):
+        linking = GridLimits(problem)
+    else:
+        linking = by_agent(problem)
+    pricing = Pricing(linking.own, options)
+    steps = _steps(linking, pricing, variant, options, problem.money)
+    return Run(variant, pricing.pieces.convex_solver, steps, most_iterations=2000, patience=150)
+
+
+def _steps(linking: Linking, pricing: Pricing, variant: str, options: Options, money: float) -> Steps:
+    own, anchor = linking.own, Anchor(linking.own, options.tolerance)
+    solver = pricing.pieces.convex_solver if variant in _CONVEX_MASTERS else options.solver or "piqp"
+    artificials = Artificials()
+    with pricing.pieces.running():
+        proposals = Proposals(pricing.pieces, pricing.propose(np.zeros(own.size), anchor.x).x)
+        anchor.move(proposals.x)
+        while True:
+            linking.tighten(proposals.x)
+            shared, columns = linking.shared, len(proposals)
+            affine = anchor.tangent(_master_slopes(own, anchor.x, variant))
+            found = solve_master(artificials.added_to(proposals.master(affine, shared), shared), options, solver)
+            proposals.adopt(found.x)
+            anchor.move(proposals.x)
+
+            x, prices = anchor.inside(proposals.x), found.y[: len(shared.rhs)]
+            charges = shared.matrix.T @ prices
+            proposal = pricing.propose(charges, anchor.x)
+            move, true = proposal.x - x, own.mapping(anchor.x)
+            log = {
+                "gap": (true + charges) @ move * money,
+                "mapping_gap": (affine.mapping(x) - true) @ move * money,
+                "artificial": np.abs(found.x[columns:]).max(initial=0.0),
+                "columns": columns,
+                "rows": len(shared.rhs),
+            }
+            yield Step(linking.restore(x, proposal.y, prices), log)
+
+            artificials.follow(prices, found.x[columns:], np.abs(move).max())
+            proposals.add(proposal.x)
+            proposals.add(pricing.propose(shared.matrix.T @ artificials.smoothed, anchor.x).x)
+
+
+def _master_slopes(own: Program, x: np.ndarray, variant: str) -> sp.csr_array:
+    if variant == "approximate":
+        return symmetrised(own, x)
+    return diagonalised(own.jacobian(x)) if variant == "pies" else own.jacobian(x)

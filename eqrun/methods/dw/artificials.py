@@ -1,0 +1,36 @@
+"""Artificial variables with no big M.
+
+A shared row may be missed at its smoothed price, plus a charge that rises with the miss. So the master is always
+feasible and its prices cannot swing far. A miss that stays moves the smoothed price until it is gone, and fails the
+certificate until then.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.problem.program import Program
+
+_SMOOTHING = 0.4  # the part of the smoothed prices that stays from one iteration to the next
+_FIRST_STIFFNESS, _STIFFENING, _USUAL_STIFFNESS = 3.0, 1.15, 50.0  # in natural units
+_MOST_BOOST = 1e3
+
+
+class Artificials:
+    def __init__(self) -> None:
+        self.smoothed, self._missed, self._boost = np.zeros((3, 0))
+        self._stiffness = _FIRST_STIFFNESS
+
+    def added_to(self, master: Program, shared: Program) -> Program:
+        """The master's first rows are the shared ones, which may have grown in number."""
+        rows, new = len(shared.rhs), (0, len(shared.rhs) - len(self.smoothed))
+        self.smoothed, self._missed = np.pad(self.smoothed, new), np.pad(self._missed, new)
+        self._boost = np.pad(self._boost, new, constant_values=1.0)
+        wider = master.with_columns(-sp.eye_array(len(master.rhs), rows), self.smoothed, -np.inf, np.inf)
+        return wider.pulled(np.append(np.zeros(master.size), self._stiffness * self._boost * shared.row_worth))
+
+    def follow(self, prices: np.ndarray, missed: np.ndarray, proposed_move: float) -> None:
+        """A row whose miss hardly shrinks, though the proposals have settled, has a steep market and gets stiffer."""
+        stubborn = (missed * self._missed > 0.6 * self._missed**2) & (np.abs(missed) > 0.1 * proposed_move)
+        self._boost = np.clip(self._boost * np.where(stubborn, 1.5, 0.9), 1.0, _MOST_BOOST)
+        self._stiffness = min(self._stiffness * _STIFFENING, _USUAL_STIFFNESS)
+        self.smoothed, self._missed = _SMOOTHING * self.smoothed + (1 - _SMOOTHING) * prices, missed

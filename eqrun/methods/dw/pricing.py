@@ -1,0 +1,28 @@
+"""The subproblems: each independent piece's best plan at the master's prices."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.methods.options import Options
+from eqrun.methods.subproblems import Change, Subproblems
+from eqrun.methods.tangents import own_slopes
+from eqrun.problem.program import Point, Program
+
+_PULL = 0.02  # toward the master's point: it bounds a plan that has no capacity, and vanishes at the solution
+
+
+class Pricing:
+    """Cross effects stay at the master's point, so that pieces come apart wherever their rows do."""
+
+    def __init__(self, own: Program, options: Options) -> None:
+        self._own = own
+        self.pieces = Subproblems(replace(own, slopes=sp.csr_array(own.slopes.shape), terms=()), options)
+        self._slopes: np.ndarray | None = None
+
+    def propose(self, charges: np.ndarray, anchor: np.ndarray) -> Point:
+        own, pull = self._own, None
+        if self._slopes is None or own.terms:
+            pull = self._slopes = own_slopes(own.jacobian(anchor)) + _PULL * own.worth
+        return self.pieces.solve(Change(own.mapping(anchor) - self._slopes * anchor + charges, pull=pull))

@@ -1,0 +1,31 @@
+"""The PIES iteration: hold cross effects at their last values, solve the convex program that is left, and repeat."""
+
+import numpy as np
+
+from eqrun.methods.anderson import Anderson
+from eqrun.methods.driver import Run, Step, Steps
+from eqrun.methods.master import solve_master
+from eqrun.methods.options import Options
+from eqrun.methods.tangents import Anchor, diagonalised
+from eqrun.problem.problem import Problem
+from eqrun.problem.program import Point, Program
+
+
+def start(problem: Problem, options: Options) -> Run:
+    solver = options.solver or "piqp"
+    return Run("pies", solver, _steps(problem.program, options, solver), most_iterations=500, patience=50)
+
+
+def _steps(program: Program, options: Options, solver: str) -> Steps:
+    anchor, anderson = Anchor(program, options.tolerance), Anderson()
+    curved = program.jacobian(anchor.x + 0.01).diagonal() != 0
+    while True:
+        point = solve_master(anchor.tangent(diagonalised(program.jacobian(anchor.x))), options, solver)
+        change = np.abs(point.x - anchor.x)[curved].max(initial=0.0)
+        yield Step(Point(anchor.inside(point.x), point.y), {"step": change})
+        following = point.x.copy()
+        if change < 0.1:  # further out, the tangents change too much from step to step for a secant to help
+            following[curved] = anderson.next(anchor.x[curved], point.x[curved])
+        else:
+            anderson.forget()
+        anchor.move(following)
