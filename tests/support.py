@@ -6,8 +6,10 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+import pytest
 from click.testing import CliRunner
 
+import eqrun
 from eqrun.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -77,3 +79,10 @@ def elastic_prices(case, result):
     """The prices that are unique: a fixed load's need not be."""
     fixed = tuple(f"{name}|" for name, demand in case["demands"].items() if not {"slope", "price"} & demand.keys())
     return {key: price for key, price in keyed(result, "prices", "price").items() if not key.startswith(fixed)}
+
+
+def assert_agrees(case, result, tolerance=5e-4):
+    """With the direct method, on every price that is unique."""
+    direct = elastic_prices(case, eqrun.solve(case))
+    typical = np.median(np.abs(list(direct.values())))
+    assert elastic_prices(case, result) == pytest.approx(direct, rel=tolerance, abs=tolerance * typical)

@@ -1,5 +1,6 @@
 """The direct method: an interior point on each independent part, with other solvers in reserve."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 
@@ -99,6 +100,7 @@ class _Attempts:
         self.history.append({"iteration": self.iterations, "seconds": seconds, "residual": self.errors.max()})
 
     def run(self, executor: Executor, solvers: list[str]) -> None:
+        keep_users_limits(self.options, 0)
         for position, solver in enumerate(solvers):
             self.attempt(executor, solver)
             if not self.failing:
@@ -118,7 +120,11 @@ def solve_directly(problem: Problem, options: Options) -> Solution:
     tasks = [_Solve(program, part, effort) for part in attempts.parts]
     try:
         with open_executor(
-            tasks, options.workers_for(program.size), None, options.deadline, program.size > _LONG
+            tasks,
+            options.workers_for(program.size),
+            None,
+            options.deadline,
+            program.size > (_LONG if math.isinf(options.deadline) else _SPLIT_ABOVE),
         ) as pool:
             attempts.run(pool, solvers)
     except STOPS as stop:

@@ -16,7 +16,7 @@ from typing import Any, Protocol
 from eqrun.errors import WorkerError
 
 Task = Callable[[Any], Any]
-_GRACE = 1.0  # seconds past the deadline, for solvers that keep it themselves to hand back their point
+_GRACE = 0.1  # seconds past the deadline, for solvers that keep it themselves to hand back their point
 
 
 class Executor(Protocol):

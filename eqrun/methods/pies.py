@@ -24,7 +24,7 @@ def _steps(program: Program, options: Options, solver: str) -> Steps:
         change = np.abs(point.x - anchor.x)[curved].max(initial=0.0)
         yield Step(Point(anchor.inside(point.x), point.y), {"step": change})
         following = point.x.copy()
-        if change < 0.1:  # further out, the tangents change too much from step to step for a secant to help
+        if anchor.is_near(point.x):  # further out, the tangents change too much from step to step for a secant to help
             following[curved] = anderson.next(anchor.x[curved], point.x[curved])
         else:
             anderson.forget()

@@ -25,6 +25,10 @@ class Anchor:
     def inside(self, x: np.ndarray) -> np.ndarray:
         return np.maximum(x, self._floor)
 
+    def is_near(self, x: np.ndarray) -> bool:
+        """Whether the curves have about the same slopes at `x`."""
+        return bool(np.all(np.abs(self.inside(x) - self.x)[self._curved] < 0.1 * self.x[self._curved]))
+
     def move(self, x: np.ndarray) -> None:
         """A tangent overshoots toward 0, so a curve's variables go only part of the way there."""
         self.x = self.inside(np.where(self._curved, np.maximum(x, _MOST_SHRINK * self.x), x))

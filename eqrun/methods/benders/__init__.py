@@ -54,7 +54,7 @@ def _steps(
                 "gap": (weight @ theta - cuts.height(found)) * problem.money,
                 "step": np.max(np.abs(trial - previous) * unit[recourse.master_columns] * recourse.linked, initial=0.0),
                 "cuts": len(rows.rhs),
-                "infeasible_subproblems": np.count_nonzero(found.shortage),
+                "feasibility_cuts": rows.feasibility,
             }
             yield Step(Point(x[: problem.program.size], y[: len(problem.program.rhs)]), log)
 

@@ -31,6 +31,7 @@ class CutRows:
     piece: np.ndarray  # per row
     slopes: sp.csr_array  # of the coordinates
     owner: np.ndarray  # per coordinate, its piece
+    feasibility: int  # how many of the rows are feasibility cuts
 
 
 class Cuts:
@@ -113,7 +114,14 @@ class Cuts:
             [level @ gradients, sp.csr_array(theta, shape=(len(piece), pieces.count)), coordinates], "csr"
         )
         matrix.eliminate_zeros()
-        return CutRows(matrix, -constant[layer, piece] / pieces.weight[piece], piece, slopes, owner)
+        return CutRows(
+            matrix,
+            -constant[layer, piece] / pieces.weight[piece],
+            piece,
+            slopes,
+            owner,
+            int((alive & ~optimality).sum()),
+        )
 
     def _coordinates(self, used: np.ndarray, number: np.ndarray) -> tuple[sp.csr_array, sp.csr_array, np.ndarray]:
         """Per subproblem an orthonormal basis of its solutions' differences: the cuts' entries, and the mapping."""

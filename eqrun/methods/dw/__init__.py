@@ -60,9 +60,9 @@ def _steps(linking: Linking, pricing: Pricing, variant: str, options: Options, m
             }
             yield Step(linking.restore(x, proposal.y, prices), log)
 
-            artificials.follow(prices, found.x[columns:], np.abs(move).max())
+            between = artificials.follow(prices, found.x[columns:], move, log["gap"] / money)
             proposals.add(proposal.x)
-            proposals.add(pricing.propose(shared.matrix.T @ artificials.smoothed, anchor.x).x)
+            proposals.add(pricing.propose(shared.matrix.T @ between, anchor.x).x)
 
 
 def _master_slopes(own: Program, x: np.ndarray, variant: str) -> sp.csr_array:

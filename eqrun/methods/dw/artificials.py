@@ -13,6 +13,7 @@ from eqrun.problem.program import Program
 _SMOOTHING = 0.4  # the part of the smoothed prices that stays from one iteration to the next
 _FIRST_STIFFNESS, _STIFFENING, _USUAL_STIFFNESS = 3.0, 1.15, 50.0  # in natural units
 _MOST_BOOST = 1e3
+_GAP_ALLOWED = 5.0
 
 
 class Artificials:
@@ -28,9 +29,17 @@ class Artificials:
         wider = master.with_columns(-sp.eye_array(len(master.rhs), rows), self.smoothed, -np.inf, np.inf)
         return wider.pulled(np.append(np.zeros(master.size), self._stiffness * self._boost * shared.row_worth))
 
-    def follow(self, prices: np.ndarray, missed: np.ndarray, proposed_move: float) -> None:
-        """A row whose miss hardly shrinks, though the proposals have settled, has a steep market and gets stiffer."""
-        stubborn = (missed * self._missed > 0.6 * self._missed**2) & (np.abs(missed) > 0.1 * proposed_move)
-        self._boost = np.clip(self._boost * np.where(stubborn, 1.5, 0.9), 1.0, _MOST_BOOST)
-        self._stiffness = min(self._stiffness * _STIFFENING, _USUAL_STIFFNESS)
-        self.smoothed, self._missed = _SMOOTHING * self.smoothed + (1 - _SMOOTHING) * prices, missed
+    def follow(self, prices: np.ndarray, missed: np.ndarray, move: np.ndarray, gap: float) -> np.ndarray:
+        """Takes the master's prices and misses, and how much the new proposals would move and gain.
+
+        Returns prices part of the way from the smoothed ones to the master's.
+        """
+        between = _SMOOTHING * self.smoothed + (1 - _SMOOTHING) * prices
+        # While better proposals would gain far more than the misses cost, a miss says little about the price.
+        if -gap <= _GAP_ALLOWED * (prices - self.smoothed) @ missed:
+            # A miss that hardly shrinks, though the proposals have settled, is in a steep market.
+            stubborn = (missed * self._missed > 0.6 * self._missed**2) & (np.abs(missed) > 0.1 * np.abs(move).max())
+            self._boost = np.clip(self._boost * np.where(stubborn, 1.5, 0.9), 1.0, _MOST_BOOST)
+            self._stiffness = min(self._stiffness * _STIFFENING, _USUAL_STIFFNESS)
+            self.smoothed, self._missed = between, missed
+        return between
