@@ -6,23 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eqrun.case.formulas import escaped, unescaped
 from eqrun.table import Coded, Column, Table
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMATS = ("csv", "parquet")
-# What a spreadsheet would run gets an apostrophe. So does a name that looks escaped already, to keep this reversible.
-_FORMULA = re.compile(r"'*(?![+-]\d+(\.\d*)?$)\s*[=+\-@\t\r]")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-
-
-def _escaped(name: str) -> str:
-    return "'" + name if _FORMULA.match(name) else name
-
-
-def unescaped(name: str) -> str:
-    return name[1:] if name.startswith("'") and _FORMULA.match(name) else name
 
 
 def column_types(table: Table) -> dict[str, str]:
@@ -65,12 +56,12 @@ def write_table(table: Table, path: Path) -> None:
         import pyarrow.csv
 
         safe = {
-            name: Coded(column.codes, list(map(_escaped, column.names))) if isinstance(column, Coded) else column
+            name: Coded(column.codes, list(map(escaped, column.names))) if isinstance(column, Coded) else column
             for name, column in table.items()
         }
         names = [name for column in safe.values() if isinstance(column, Coded) for name in column.names]
         quoting = "needed" if _NEEDS_QUOTES.search("".join(names)) else "none"
-        file.write((",".join(_quoted(_escaped(name)) for name in table) + "\n").encode())
+        file.write((",".join(_quoted(escaped(name)) for name in table) + "\n").encode())
         options = pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting, batch_size=16384)
         pyarrow.csv.write_csv(to_arrow(safe, False), file, options)
 
@@ -87,7 +78,7 @@ def read_table(path: Path, types: dict[str, str]) -> Table:
 
     if is_csv := path.suffix == ".csv":
         arrow_types = {"name": pa.string(), "integer": pa.int64(), "number": pa.float64()}
-        columns = {_escaped(name): arrow_types[kind] for name, kind in types.items()}
+        columns = {escaped(name): arrow_types[kind] for name, kind in types.items()}
         convert = pyarrow.csv.ConvertOptions(column_types=columns, null_values=[""])
         parse = pyarrow.csv.ParseOptions(newlines_in_values=True)
         found = pyarrow.csv.read_csv(path, parse_options=parse, convert_options=convert)

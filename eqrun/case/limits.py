@@ -1,0 +1,10 @@
+"""How much input eqrun takes. docs/errors.md lists these for users."""
+
+FILE_BYTES = 128 * 2**20
+TABLE_CELLS = 20_000_000
+NESTING = 32
+ALIASED_VALUES = 5_000_000
+EXTENDS_DEPTH = 16
+STATES = 2_000_000
+UNKNOWNS = 100_000_000
+FAULTS_PER_VALUE = 20  # beyond this, a column of wrong numbers would bury every other fault
