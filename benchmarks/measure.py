@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-REPEATS = int(os.environ.get("REPEATS", "5"))
+MOST_REPEATS = int(os.environ.get("REPEATS", "99"))
 
 
 @dataclass(frozen=True)
@@ -43,9 +43,9 @@ def once(command: Sequence[str]) -> Measured:
         return Measured(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output.read())
 
 
-def paired(*commands: Sequence[str], repeats: int = REPEATS) -> list[Measured]:
+def paired(*commands: Sequence[str], repeats: int = 5) -> list[Measured]:
     """Per command, the median time and memory, with the output of the run that took that time."""
-    rounds = [[once(command) for command in commands] for _ in range(min(repeats, REPEATS))]
+    rounds = [[once(command) for command in commands] for _ in range(min(repeats, MOST_REPEATS))]
     medians = []
     for runs in zip(*rounds, strict=True):
         middle = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]

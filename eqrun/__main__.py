@@ -1,4 +1,4 @@
-from eqrun.cli import main
+from eqrun.cli.startup import run
 
 if __name__ == "__main__":
-    main()
+    run()

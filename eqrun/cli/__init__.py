@@ -1,6 +1,5 @@
 """The command line: the only code that prints."""
 
-import os
 from importlib import import_module
 from pkgutil import iter_modules
 
@@ -11,9 +10,6 @@ from eqrun.cli import commands
 from eqrun.cli.common import debug_option
 
 _COMMANDS = {module.name.rstrip("_"): module.name for module in iter_modules(commands.__path__)}
-
-# eqrun's dense algebra is all small, so BLAS threads would only slow its start and spin against its workers.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 class _Commands(click.Group):

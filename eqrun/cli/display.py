@@ -4,26 +4,26 @@ import math
 import sys
 from collections.abc import Iterable, Sequence
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+import click
 
 from eqrun.cli.common import printable
 
 MOST_ROWS = 12
 
 
-def console() -> Console:
-    # Piped text is never wrapped or cut, so that grep finds it whole.
-    width = None if sys.stdout.isatty() else 10_000
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    return Console(markup=False, emoji=False, highlight=False, width=width)
-
-
 def say(text: str, style: str = "") -> None:
-    console().print(Text(printable(text), style), soft_wrap=True)
+    text = (
+        printable(text)
+        .encode(sys.stdout.encoding or "utf-8", "backslashreplace")
+        .decode(sys.stdout.encoding or "utf-8")
+    )
+    if not sys.stdout.isatty():
+        click.echo(text)
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    Console().print(Text(text, style), soft_wrap=True)
 
 
 def figure(value: float) -> str:
@@ -43,13 +43,29 @@ def show_table(
 ) -> None:
     if not (rows := list(rows)):
         return
-    out = console()
-    table = Table(box=box.SIMPLE_HEAD if out.is_terminal else None, pad_edge=False, show_edge=False)
-    for heading, cell in zip(headings, rows[0], strict=True):
-        is_name = isinstance(cell, str)
-        table.add_column(Text(printable(heading)), justify="left" if is_name else "right", overflow="fold")
-    for row in rows[:most]:
-        table.add_row(*(Text(printable(cell) if isinstance(cell, str) else figure(cell)) for cell in row))
-    out.print()
-    say(title + (f" ({most} of {len(rows):,})" if len(rows) > most else ""), "bold")
-    out.print(table)
+    say("\n" + title + (f" ({most} of {len(rows):,})" if len(rows) > most else ""), "bold")
+    is_name = [isinstance(cell, str) for cell in rows[0]]
+    cells = [[printable(c) if isinstance(c, str) else figure(c) for c in row] for row in [headings, *rows[:most]]]
+    (_show_rich if sys.stdout.isatty() else _show_plain)(cells, is_name)
+
+
+def _show_plain(cells: list[list[str]], is_name: list[bool]) -> None:
+    """Never wrapped or cut, so that grep finds a row whole."""
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        aligned = zip(row, widths, is_name, strict=True)
+        say("  ".join(cell.ljust(width) if left else cell.rjust(width) for cell, width, left in aligned).rstrip())
+
+
+def _show_rich(cells: list[list[str]], is_name: list[bool]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading, left in zip(cells[0], is_name, strict=True):
+        table.add_column(Text(heading), justify="left" if left else "right", overflow="fold")
+    for row in cells[1:]:
+        table.add_row(*map(Text, row))
+    Console().print(table)

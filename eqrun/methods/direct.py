@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,8 +13,10 @@ from eqrun.methods.executor import Executor, open_executor
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
 from eqrun.problem.certificate import certify
+from eqrun.problem.labels import Role
 from eqrun.problem.presolve import Presolve
-from eqrun.problem.problem import Problem, Solution
+from eqrun.problem.price_takers import merge_price_takers
+from eqrun.problem.problem import Infeasible, Problem, Solution, Unbounded
 from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import Scaling
 from eqrun.problem.structure import Part, batches, components, parts
@@ -21,6 +24,7 @@ from eqrun.solvers import open_session
 from eqrun.solvers.session import Effort, Outcome
 
 _FINISH = "mcp, going on from there"
+_MERGE_ABOVE = 2_000  # variables
 _SPLIT_ABOVE = 20_000  # variables
 _BATCH = 4_000  # variables: enough to hide the overhead of a solve, few enough to stay in the cache
 _LONG = 200_000  # variables; such a solve gets its own process, so that Ctrl-C and the time limit can end it
@@ -38,7 +42,8 @@ class _Solve:
 
     def __call__(self, request: tuple[str, Point | None]) -> Outcome:
         solver, near = request
-        presolve = Presolve(self.program.restricted(self.part.columns, self.part.rows))
+        whole = len(self.part.columns) == self.program.size
+        presolve = Presolve(self.program if whole else self.program.restricted(self.part.columns, self.part.rows))
         if near:
             from eqrun.solvers.interior_point import InteriorPoint
 
@@ -54,7 +59,7 @@ class _Attempts:
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.scaling = problem, options, Scaling(problem)
         self.program = self.scaling.problem.program
-        self.parts = _independent_parts(self.program)
+        self.parts = _independent_parts(problem)
         self.best = Point(self.program.start(), np.zeros(len(self.program.rhs)))
         self.errors = np.full(len(self.parts), np.inf)
         self.solvers: list[str] = []
@@ -114,6 +119,16 @@ class _Attempts:
 
 
 def solve_directly(problem: Problem, options: Options) -> Solution:
+    if problem.program.size > _MERGE_ABOVE and (merger := merge_price_takers(problem)):
+        with suppress(Infeasible, Unbounded):  # the whole problem explains that in each firm's own name
+            solution = _solve(merger.problem, options)
+            point = merger.restore(solution.point)
+            if solution.at_users_limit or certify(problem, point).residual <= options.tolerance:
+                return replace(solution, point=point)
+    return _solve(problem, options)
+
+
+def _solve(problem: Problem, options: Options) -> Solution:
     attempts, stall = _Attempts(problem, options), Stalled("")
     program, solvers = attempts.program, _solvers(attempts.program, options.solver)
     effort = replace(options.effort, iterations=options.max_iterations)
@@ -147,8 +162,11 @@ def _solvers(program: Program, asked: str | None) -> list[str]:
     return ["mcp", _FINISH, "newton"]
 
 
-def _independent_parts(program: Program) -> list[Part]:
-    if program.size <= _SPLIT_ABOVE or program.terms:
+def _independent_parts(problem: Problem) -> list[Part]:
+    program = problem.program
+    # Links between states mostly leave one piece, which is not worth the search unless the solve is long.
+    tied = program.size <= _LONG and np.any(problem.variables.role == Role.LINK)
+    if program.size <= _SPLIT_ABOVE or program.terms or tied:
         return [Part(np.arange(program.size), np.arange(len(program.rhs)))]
     piece, row_piece = components(program)
     sizes = np.bincount(piece)

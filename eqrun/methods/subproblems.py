@@ -12,7 +12,7 @@ from eqrun.methods.executor import Executor, open_executor
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import scale_entries
-from eqrun.problem.structure import batches, components, parts, split
+from eqrun.problem.structure import batches, components, parts
 from eqrun.solvers import open_session
 from eqrun.solvers.interior_point import InteriorPoint
 from eqrun.solvers.reserve import USABLE, mended
@@ -125,7 +125,7 @@ class Subproblems:
             row_worth=program.row_worth / self._row_scale,
         )
         settings = self.convex_solver, options.effort, options.tolerance / 100, program.size <= _KEEP_WORKSPACES
-        return [_Batch(part, *settings) for part in split(level, self._parts)]
+        return [_Batch(level.restricted(part.columns, part.rows), *settings) for part in self._parts]
 
     def solve(self, change: Change, only: np.ndarray | None = None) -> Point:
         """`only` marks the pieces that are needed; others may come back as 0."""

@@ -94,29 +94,26 @@ class Program:
 
     def restricted(self, columns: np.ndarray, rows: np.ndarray, held: np.ndarray | None = None) -> "Program":
         """These variables and rows alone. The others stand at `held`; by default they drop out of what is linear."""
-        position = np.full(self.size, -1, dtype=np.int32)
-        position[columns] = np.arange(len(columns))
-        if held is None:
-            return self.picked(columns, rows, position)
-        others = np.where(position < 0, held, 0.0)
-        terms = tuple(term.holding(position < 0, held) for term in self.terms)
-        shifted = replace(self, cost=self.cost + self.slopes @ others, rhs=self.rhs - self.matrix @ others, terms=terms)
-        return shifted.picked(columns, rows, position)
-
-    def picked(self, columns: np.ndarray, rows: np.ndarray, position: np.ndarray) -> "Program":
-        """As `restricted`, given each variable's position among `columns`, or -1."""
-        terms = (term.moved(position) for term in self.terms)
+        # Counted from 1 in untouched zeros, so that a small part of a huge program takes little time.
+        number = np.zeros(self.size, dtype=np.int32)
+        number[columns] = np.arange(1, len(columns) + 1)
+        slopes, matrix, terms = self.slopes[columns], self.matrix[rows], self.terms
+        cost, rhs = self.cost[columns], self.rhs[rows]
+        if held is not None:
+            others = np.where(number == 0, held, 0.0)
+            cost, rhs = cost + slopes @ others, rhs - matrix @ others
+            terms = tuple(term.holding(number == 0, held) for term in terms)
         return Program(
-            cost=self.cost[columns],
-            slopes=_keep_columns(self.slopes[columns], position, len(columns)),
+            cost=cost,
+            slopes=_keep_columns(slopes, number, len(columns)),
             lower=self.lower[columns],
             upper=self.upper[columns],
-            matrix=_keep_columns(self.matrix[rows], position, len(columns)),
-            rhs=self.rhs[rows],
+            matrix=_keep_columns(matrix, number, len(columns)),
+            rhs=rhs,
             inequality=self.inequality[rows],
             worth=self.worth[columns],
             row_worth=self.row_worth[rows],
-            terms=tuple(term for term in terms if term.present.any()),
+            terms=tuple(moved for term in terms if (moved := term.moved(number - 1)).present.any()),
         )
 
     def with_columns(
@@ -148,9 +145,9 @@ class Program:
         )
 
 
-def _keep_columns(matrix: sp.csr_array, position: np.ndarray, count: int) -> sp.csr_array:
+def _keep_columns(matrix: sp.csr_array, number: np.ndarray, count: int) -> sp.csr_array:
     """Takes time in the matrix's entries only, however wide it is."""
-    columns = position[matrix.indices]
+    columns = number[matrix.indices] - 1
     kept = columns >= 0
     starts = np.concatenate([[0], np.cumsum(kept, dtype=np.int32)], dtype=np.int32)[matrix.indptr]
     return sp.csr_array((matrix.data[kept], columns[kept], starts), shape=(matrix.shape[0], count))

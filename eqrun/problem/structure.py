@@ -57,14 +57,3 @@ def parts(group: np.ndarray, row_group: np.ndarray) -> list[Part]:
         return np.split(order, np.cumsum(np.bincount(labels + 1, minlength=count + 1)))[1 : count + 1]
 
     return [Part(*both) for both in zip(members(group), members(row_group), strict=True)]
-
-
-def split(program: Program, pieces: list[Part]) -> list[Program]:
-    """Each part as a program of its own, without the others' variables, in time linear in the whole."""
-    position = np.full(program.size, -1, dtype=np.int32)
-    programs = []
-    for part in pieces:
-        position[part.columns] = np.arange(len(part.columns))
-        programs.append(program.picked(part.columns, part.rows, position))
-        position[part.columns] = -1
-    return programs

@@ -19,7 +19,8 @@ def piqp_settings(effort: Effort) -> dict[str, float]:
         "eps_abs": effort.accuracy,
         "eps_rel": effort.accuracy * 1e-2,
         "eps_duality_gap_abs": effort.accuracy,
-        "eps_duality_gap_rel": effort.accuracy * 1e-3,
+        "eps_duality_gap_rel": effort.accuracy * 1e-4,
+        "preconditioner_iter": 1,  # the program is in natural units already
         # With lower floors, wide scenario trees stall for hundreds of iterations.
         "reg_lower_limit": 1e-9,
         "reg_finetune_lower_limit": 1e-10,
