@@ -1,7 +1,7 @@
 """A validated case: what the rest of eqrun works from."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from eqrun.case.fields import Grain, Varying
+from eqrun.case.layers import Sources
 from eqrun.case.spec import Spec
 from eqrun.case.timeline import Timeline
 from eqrun.case.values import Values
@@ -24,11 +25,16 @@ class Case:
     timeline: Timeline
     values: Values
     data: dict[str, Any]  # as read, with short forms written out: what overrides apply to
-    locate: Callable[[Fault], Fault]  # adds the file and line
+    locate: Sources  # adds the file and line
     seconds: float = 0.0  # that it took to read
 
     def __repr__(self) -> str:
         return f"Case({self.name!r})"
+
+    @property
+    def notes(self) -> list[Fault]:
+        """Warnings about what reading had to guess."""
+        return self.locate.notes
 
     def refuse(self, faults: Iterable[Fault]) -> None:
         if located := [self.locate(fault) for fault in faults]:
@@ -60,7 +66,7 @@ class Case:
     @cached_property
     def json(self) -> str:
         """The case in one piece, after overrides, whatever files and layout it came in."""
-        return self.spec.model_dump_json(by_alias=True, exclude_unset=True, exclude={"name"})
+        return self.spec.model_dump_json(by_alias=True, exclude_unset=True, exclude={"name", "extends", "tables"})
 
     @property
     def hash(self) -> str:

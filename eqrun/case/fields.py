@@ -8,11 +8,13 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
 from pydantic_core import PydanticCustomError, core_schema
 
+from eqrun.case import limits
 from eqrun.errors import FieldPath
 
 Varying = float | list[float] | dict[str, "Varying"]
-_NULLS = (None, "~", "null", "Null", "NULL")
+_NULLS = {"~", "null", "Null", "NULL"}
 _INFINITIES = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
+UNREAD = Ellipsis  # in place of a value whose fault has been reported already
 
 
 class Grain(Enum):
@@ -57,6 +59,10 @@ _HOLDS = {
 }
 
 
+def _is_null(found: Any) -> bool:
+    return found is None or (type(found) is str and found in _NULLS)
+
+
 def describe(found: Any) -> str:
     """What the user wrote, short enough for a message."""
     if isinstance(found, dict | list):
@@ -78,6 +84,14 @@ def to_number(text: Any) -> float:
         return _INFINITIES.get(word, math.nan)
 
 
+def _hint(found: Any) -> str:
+    if not isinstance(found, str):
+        return ""
+    if found.replace(",", "").replace(".", "").replace(" ", "").lstrip("+-").isdecimal():
+        return ". In YAML, write a decimal point and no thousands separator"
+    return ". Write a share, such as 0.05" if found.endswith("%") else ""
+
+
 @dataclass(frozen=True)
 class Number:
     """Marks a field as a number, and checks every number in it."""
@@ -95,20 +109,37 @@ class Number:
         faults: list[tuple[FieldPath, str]] = []
         value = self._read(found, (), faults)
         if faults:
-            raise PydanticCustomError("number", "wrong numbers", {"faults": faults})
+            raise PydanticCustomError("number", "wrong numbers", {"faults": faults[: limits.FAULTS_PER_VALUE]})
         return value
 
     def _read(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> Varying:
         if isinstance(found, dict) and self.grain is not Grain.CONSTANT:
+            if len(found) > 8 and (series := self._series(found)):
+                return series
             return {str(key): self._read(value, (*path, str(key)), faults) for key, value in found.items()}
         if isinstance(found, list | tuple) and self.grain is not Grain.CONSTANT:
             return [self._one(value, (*path, slot), faults) for slot, value in enumerate(found)]
         return self._one(found, path, faults)
 
+    def _series(self, found: dict[Any, Any]) -> dict[str, Varying] | None:
+        """A long mapping of plain, right numbers in one go. For anything else, None."""
+        if not set(map(type, found.values())) <= {float, str, int}:
+            return None
+        try:
+            numbers = list(map(float, found.values()))
+        except (ValueError, OverflowError):
+            return None
+        is_right = all(map(_HOLDS[self.range], numbers)) and max(map(abs, numbers)) <= limits.LARGEST
+        return dict(zip(map(str, found), numbers, strict=True)) if is_right else None
+
     def _one(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> float:
         value = to_number(found)
-        if value != value:
-            faults.append((path, f"must be a number; found {describe(found)}"))
+        if found is UNREAD:
+            faults.append((path, ""))
+        elif value != value:
+            faults.append((path, f"must be a number; found {describe(found)}{_hint(found)}"))
+        elif limits.LARGEST < abs(value) < math.inf:
+            faults.append((path, f"must be at most {limits.LARGEST:g} in size; found {found}"))
         elif not _HOLDS[self.range](value):
             faults.append((path, f"must be {self.range.value}; found {found}"))
         return value
@@ -136,12 +167,12 @@ class Fields(BaseModel):
     @classmethod
     def _drop_nulls(cls, found: Any) -> Any:
         """A null leaves an optional field at its default. In a required field, `null` is a name like any other."""
-        if found in _NULLS:
-            return {}
-        if not isinstance(found, dict) or not any(value in _NULLS for value in found.values()):
+        if not isinstance(found, dict):
+            return {} if _is_null(found) else found
+        if not any(map(_is_null, found.values())):
             return found
         optional = {field.alias or name for name, field in cls.model_fields.items() if not field.is_required()}
-        return {key: value for key, value in found.items() if not (key in optional and value in _NULLS)}
+        return {key: value for key, value in found.items() if not (key in optional and _is_null(value))}
 
 
 NodeName = Annotated[str, Names("nodes")]

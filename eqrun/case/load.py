@@ -1,74 +1,71 @@
 """Load a case from a file or from Python data, and derive changed cases from it."""
 
+import gc
 import os
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from eqrun.case import overrides, shorthand, yaml_text
+from eqrun.case import overrides, shorthand
 from eqrun.case.case import Case
-from eqrun.case.fields import describe
+from eqrun.case.files import gather, names_a_table, read_layer
+from eqrun.case.layers import Layer, Sources
 from eqrun.case.validate import validate
-from eqrun.errors import CaseError, Fault, FieldPath
+from eqrun.case.yaml_text import Document
+from eqrun.errors import CaseError, Fault
 
 Changes = Iterable[tuple[str, Any]]
 
 
-@dataclass(frozen=True)
-class _InFile:
-    """Finds a fault's line in the case file."""
-
-    file: str
-    document: yaml_text.Document
-
-    def __call__(self, fault: Fault) -> Fault:
-        return fault if fault.file else replace(fault, file=self.file, line=self.document.line(fault.path))
-
-
-@dataclass(frozen=True)
-class _Overridden:
-    """Blames the override, not the file, for a fault in a value that it set."""
-
-    changed: list[FieldPath]
-    otherwise: Callable[[Fault], Fault]
-
-    def __call__(self, fault: Fault) -> Fault:
-        if not fault.file and any(fault.path[: len(path)] == path[: len(fault.path)] for path in self.changed):
-            return replace(fault, file="--set")
-        return self.otherwise(fault)
-
-
-def _nowhere(fault: Fault) -> Fault:
-    return fault
-
-
-def load_file(path: str | os.PathLike[str], changes: Changes = ()) -> Case:
-    file = os.fspath(path)
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes many objects and no cycles, so the collector would only walk them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
     try:
-        text = Path(path).read_text(encoding="utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise CaseError([Fault((), f"cannot be read: {getattr(error, 'strerror', error)}", file)]) from None
-    document = yaml_text.parse(text, file)
-    if not isinstance(document.data, dict):
-        message = f"a case is a mapping with nodes, firms and more; found {describe(document.data)}"
-        raise CaseError([Fault((), message, file)])
-    return _load(document.data, Path(path).stem, _InFile(file, document), changes, list(document.faults))
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
+@_without_collection()
+def load_file(path: str | os.PathLike[str], changes: Changes = ()) -> Case:
+    notes: list[Fault] = []
+    return _load(Sources([read_layer(path, notes)], notes=notes), Path(path).stem, changes)
+
+
+@_without_collection()
 def load_data(data: Mapping[str, Any], changes: Changes = ()) -> Case:
-    return _load(dict(data), "case", _nowhere, changes, [])
+    """Paths in `data` are relative to the working folder."""
+    return _load(Sources([Layer(None, Path(), Document(dict(data), {}, []))]), "case", changes)
 
 
+@_without_collection()
 def changed(case: Case, changes: Changes) -> Case:
     """`case` with further overrides, without reading its files again."""
-    return _load(case.data, case.name, case.locate, changes, [])
+    return _finish(case.data, case.name, case.locate.copy(), changes, [])
 
 
-def _load(
-    data: dict[str, Any], name: str, locate: Callable[[Fault], Fault], changes: Changes, faults: list[Fault]
-) -> Case:
-    data, places = overrides.apply(shorthand.expand(data, faults), changes)
-    if places:
-        data, locate = shorthand.expand(data, faults), _Overridden(places, locate)
-    return validate(data, name, locate, faults)
+def _load(sources: Sources, name: str, changes: Changes) -> Case:
+    faults: list[Fault] = []
+    return _finish(gather(sources, faults), name, sources, changes, faults)
+
+
+def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes, faults: list[Fault]) -> Case:
+    for path, value in changes:
+        try:
+            data, places = overrides.apply(data, [(path, value)])
+        except CaseError as error:
+            faults += error.faults
+            continue
+        sources.override(places)
+        if isinstance(value, list):
+            data = shorthand.expand(data, faults)
+        if names_a_table(value):
+            from eqrun.case.tables import Tables
+
+            Tables(datas := [data], sources, faults).read(datas, [sources.layers[0].folder])
+            data = datas[0]
+    return validate(shorthand.expand(data, faults) if sources.overridden else data, name, sources, faults)

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from eqrun.case import yaml_text
+from eqrun.case import limits, yaml_text
 from eqrun.case.spec import SECTIONS
 from eqrun.case.suggest import unknown
 from eqrun.errors import CaseError, Fault, FieldPath
 
-_EXCLUSIVE = {"market_power": "price_response", "price_response": "market_power"}
+EXCLUSIVE = {"market_power": "price_response", "price_response": "market_power"}
 
 
 def parse(assignment: str) -> tuple[str, Any]:
@@ -27,6 +27,10 @@ def apply(data: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> tuple[dic
     """A changed copy of `data`, and the places that changed."""
     changed: list[FieldPath] = []
     for path, value in changes:
+        if path.count(".") > limits.NESTING:
+            raise CaseError(
+                [Fault((), f"the path is nested deeper than the limit of {limits.NESTING} levels", "--set")]
+            )
         data = _assign(data, path.split("."), value, (), changed)
     return data, changed
 
@@ -45,8 +49,8 @@ def _assign(here: Any, parts: list[str], value: Any, path: FieldPath, changed: l
         keys = [parts[0]]
     for key in keys:
         entries[key] = _assign(entries.get(key), rest, value, (*path, key), changed)
-        if len(path) == 2 and path[0] == "firms" and key in _EXCLUSIVE:
-            entries.pop(_EXCLUSIVE[key], None)
+        if len(path) == 2 and path[0] == "firms" and key in EXCLUSIVE:
+            entries.pop(EXCLUSIVE[key], None)
     return entries
 
 

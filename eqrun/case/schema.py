@@ -4,10 +4,18 @@ import json
 from typing import Any
 
 from eqrun.case.fields import Grain
-from eqrun.case.spec import LISTED_SECTIONS, Spec
+from eqrun.case.spec import ASSET_SECTIONS, LISTED_SECTIONS, SECTIONS, Spec, singular
 
 _NAME = {"type": ["string", "number"]}
 _VARYING = {"$ref": "#/$defs/Varying"}
+_TABLE = {"type": "string", "pattern": r"\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][tT]|[pP]arquet|PARQUET)(#.+)?$"}
+_LISTS = (("Firm", "nodes"), ("Demand", "sellers"), ("Demand", "same_price_across"), ("Contract", "plants"))
+_NUMBER_GROUPS = (
+    ("Block", "shape"),
+    ("Plant", "uses"),
+    ("Converter", "inputs"),
+    *(("Demand", key) for key in ("market_power", "minimum_sales", "maximum_sales", "forward_sales")),
+)
 _VARIES = {
     Grain.CONSTANT: "number",
     Grain.ROOT: "number per first state",
@@ -26,6 +34,7 @@ def json_schema() -> dict[str, Any]:
         "anyOf": [
             {"type": "number"},
             {"type": "string", "pattern": r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"},
+            _TABLE,
             {"type": "array", "items": _VARYING},
             {"type": "object", "additionalProperties": _VARYING},
         ],
@@ -34,13 +43,37 @@ def json_schema() -> dict[str, Any]:
         entries = schema["properties"][section]["additionalProperties"]
         schema["properties"][section]["additionalProperties"] = {"anyOf": [entries, {"type": "null"}]}
         _allow(schema["properties"], section, {"type": "array", "items": _NAME})
+    for section in SECTIONS:
+        _allow(schema["properties"], section, _TABLE)
+    for model, key in _LISTS:
+        _allow(schema["$defs"][model]["properties"], key, _NAME)
+    for model, key in _NUMBER_GROUPS:
+        _allow(schema["$defs"][model]["properties"], key, _TABLE)
     _allow(schema["$defs"]["Converter"]["properties"], "output", _NAME)
+    _let_variants_be_partial(schema)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "eqrun case"}
 
 
+def _let_variants_be_partial(schema: dict[str, Any]) -> None:
+    """A case that extends another may leave out required fields, and removes things with null."""
+    complete: dict[str, Any] = {"required": schema.pop("required"), "properties": {}}
+    for section in SECTIONS:
+        model = schema["$defs"][singular(section).title()]
+        complete["properties"][section] = {"additionalProperties": {"required": model.pop("required", [])}}
+        for holder in (model, schema["$defs"]["Expansion"]):
+            holder["type"] = ["object", "null"]
+        for key in model["properties"]:
+            _allow(model["properties"], key, {"type": "null"})
+        _allow(schema["properties"], section, {"type": "null"})
+    expansion = {"expansion": {"required": schema["$defs"]["Expansion"].pop("required")}}
+    for section in ASSET_SECTIONS:
+        complete["properties"][section]["additionalProperties"]["properties"] = expansion
+    schema["if"], schema["else"] = {"required": ["extends"]}, complete
+
+
 def _allow(properties: dict[str, Any], key: str, form: dict[str, Any]) -> None:
-    description = properties[key].pop("description")
-    properties[key] = {"description": description, "anyOf": [properties[key], form]}
+    labels = {label: properties[key].pop(label) for label in ("description", "default") if label in properties[key]}
+    properties[key] = labels | {"anyOf": [*properties[key].get("anyOf", [properties[key]]), form]}
 
 
 def _as_written(schema: Any) -> Any:
@@ -51,7 +84,9 @@ def _as_written(schema: Any) -> Any:
     dropped = {"title", "x-varies", "x-range", *(["default"] if schema.get("default") in (None, float("inf")) else [])}
     written = {key: _as_written(value) for key, value in schema.items() if key not in dropped}
     if "x-varies" in schema:
-        return written | ({"type": "number"} if schema["x-varies"] == Grain.CONSTANT.value else _VARYING)
+        return written | (
+            {"anyOf": [{"type": "number"}, _TABLE]} if schema["x-varies"] == Grain.CONSTANT.value else _VARYING
+        )
     return written | _NAME if schema.get("type") == "string" and "enum" not in schema else written
 
 

@@ -19,6 +19,7 @@ from eqrun.case.text_file import decode, read_bytes
 from eqrun.errors import CaseError, Fault, FieldPath
 
 _SEPARATORS = ",;\t|"
+_NUMBER = re.compile(r"[-+]?\d[\d.,]*")
 _SAMPLE = 60  # the rows that tell the separator and the header
 Row = tuple[int, list[str]]
 
@@ -131,7 +132,8 @@ def _find_header(text: str, separator: str, known: set[str]) -> tuple[tuple[floa
     usual = max(Counter(filled).items(), key=lambda pair: (pair[1], pair[0]))[0]
     usual = max(usual, min(2, max(filled) - 1))
     wide = [at for at, row in enumerate(rows) if filled[at] >= min(usual, 2) and not row[0].startswith("# ")] or [0]
-    header = next((at for at in wide if 2 * hits[at] > filled[at] or hits[at] > 1), None)
+    wordy = [at for at in wide if not any(_NUMBER.fullmatch(cell) and cell not in known for cell in rows[at])]
+    header = next((at for at in wordy if 2 * hits[at] >= filled[at] or hits[at] > 1), None)
     spanning = next((at for at in wide if filled[at] + (not rows[at][0]) >= usual), wide[0])
     # A row as wide as the data, with a heading in it, is a header with slips and no title.
     if header is None or (spanning < header and hits[spanning] and filled[header] > hits[header]):

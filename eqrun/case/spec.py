@@ -11,6 +11,12 @@ FORMAT_VERSION = 1
 LISTED_SECTIONS = ("nodes", "periods", "blocks", "scenarios", "firms")
 ASSET_SECTIONS = ("plants", "arcs", "lines", "converters", "storages")
 SECTIONS = (*LISTED_SECTIONS, *ASSET_SECTIONS, "demands", "contracts", "resources")
+TIME_SECTIONS = ("scenarios", "periods", "blocks")
+
+
+def singular(section: str) -> str:
+    return "commodity" if section == "commodities" else section.removesuffix("s")
+
 
 _Positive = Annotated[Any, Number(Grain.STATE, Range.POSITIVE)]
 
@@ -64,10 +70,19 @@ class MarketRules(Fields):
     arbitrage: bool = Field(False, description="A trader levels prices among the demands of each grid: a pool.")
 
 
+class TableOptions(Fields):
+    """How to read tables that do not show it themselves."""
+
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark in a number such as `1,234`.")
+    encoding: str | None = Field(None, description="The code page of tables that are not Unicode, such as `cp1250`.")
+
+
 class Spec(Fields):
     """An eqrun case."""
 
     version: int = Field(FORMAT_VERSION, description="The version of the case format.")
+    extends: str | None = Field(None, description="A case file that this one changes.")
+    tables: TableOptions = Field(default_factory=TableOptions.model_construct, description="For ambiguous tables.")
     name: str | None = Field(None, description="A label for reports. By default the file's name.")
     description: str = Field("", description="Free text for reports.")
     units: Units = Field(default_factory=Units.model_construct, description="What prices and rates are called.")

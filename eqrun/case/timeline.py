@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from eqrun.case import limits
 from eqrun.case.spec import Spec
 from eqrun.errors import CaseError, Fault
 
@@ -61,16 +62,18 @@ class Timeline:
         return f"scenario {self.scenarios[self.scenario[state]]}, period {self.periods[self.period[state]]}"
 
 
-def build_timeline(spec: Spec) -> Timeline:
-    """Raises where the scenarios do not form a tree over the periods."""
+def build_timeline(spec: Spec, wrong_sums: list[Fault]) -> Timeline:
+    """Raises where the scenarios do not form a tree over the periods. Wrong probabilities leave it a tree."""
     children: dict[str | None, list[str]] = defaultdict(list)
     for name, scenario in spec.scenarios.items():
         children[scenario.parent].append(name)
-    order, first, probability = _walk(spec, children)
+    order, first, probability = _walk(spec, children, wrong_sums)
     number = {name: position for position, name in enumerate(order)}
     starts = np.array([first[name] for name in order])
     ends = np.array([first[children[name][0]] if children.get(name) else len(spec.periods) for name in order])
     offsets = np.concatenate([[0], np.cumsum(ends - starts)])
+    if offsets[-1] > limits.STATES:
+        raise CaseError([Fault(("scenarios",), f"the tree has {offsets[-1]:,} states; the limit is {limits.STATES:,}")])
     parents = np.array([number.get(spec.scenarios[name].parent, -1) for name in order])  # type: ignore[arg-type]
     past = offsets[1:].copy()
     for child in reversed(range(len(order))):
@@ -95,7 +98,9 @@ def build_timeline(spec: Spec) -> Timeline:
     )
 
 
-def _walk(spec: Spec, children: dict[str | None, list[str]]) -> tuple[list[str], dict[str, int], dict[str, float]]:
+def _walk(
+    spec: Spec, children: dict[str | None, list[str]], wrong_sums: list[Fault]
+) -> tuple[list[str], dict[str, int], dict[str, float]]:
     """The scenarios depth first, with each one's first period and unconditional probability."""
     faults: list[Fault] = []
     period_number = {name: position for position, name in enumerate(spec.periods)}
@@ -112,7 +117,7 @@ def _walk(spec: Spec, children: dict[str | None, list[str]]) -> tuple[list[str],
         if siblings and abs(total - 1) > PROBABILITY_SLACK + 1e-12:
             group = "the scenarios without a parent" if parent is None else f"the children of {parent!r}"
             message = f"the probabilities of {group} sum to {total:.6g}, not 1"
-            faults.append(Fault(("scenarios", siblings[0], "probability"), message))
+            wrong_sums.append(Fault(("scenarios", siblings[0], "probability"), message))
         earliest = 0 if parent is None else first[parent] + 1
         for name in siblings:
             scenario = spec.scenarios[name]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from eqrun.case import limits
 from eqrun.case.fields import Grain, Varying
 from eqrun.case.spec import Spec
 from eqrun.case.suggest import unknown
@@ -19,6 +20,10 @@ class Values:
         # A name that the user gave hides a default one: blocks may be called `base` or `1`.
         for axis in sorted(named, key=lambda axis: axis in spec.model_fields_set):
             self.axes.update({name: (axis, position) for position, name in enumerate(named[axis])})
+        self._positions = {
+            kind: {name: position for name, (axis, position) in self.axes.items() if axis == kind}
+            for kind in ("periods", "blocks")
+        }
         self._first_slot = np.concatenate([[0], np.cumsum(timeline.slots_in)])
         self._resolved: dict[tuple[int, Grain], tuple[Varying, np.ndarray]] = {}
 
@@ -52,6 +57,8 @@ class Values:
             return
         if "default" in value:
             self._fill(array, value["default"], states, blocks, grain, (*path, "default"))
+        if len(value) > 8 and self._fill_series(array, value, states, blocks, grain):
+            return
         axis, keys = self._axis(value, grain, path)
         if axis == "periods":
             states = states[np.argsort(self.timeline.period[states], kind="stable")]
@@ -68,6 +75,28 @@ class Values:
                 continue
             self._fill(array, value[key], some_states, some_blocks, grain, (*path, key))
 
+    def _fill_series(
+        self, array: np.ndarray, value: dict[str, Varying], states: np.ndarray, blocks: range, grain: Grain
+    ) -> bool:
+        """Writes a mapping of plain numbers by period or by block in one go. False if it is anything else."""
+        timeline, series = self.timeline, {**value}
+        series.pop("default", None)
+        axis = self.axes.get(next(iter(series)), ("", 0))[0]
+        positions = self._positions.get(axis, {})
+        if not series.keys() <= positions.keys() or set(map(type, series.values())) != {float}:
+            return False
+        numbers = np.full(len(getattr(timeline, axis)), np.nan)
+        numbers[list(map(positions.__getitem__, series))] = list(series.values())
+        cells = self._cells(blocks, grain)
+        if axis == "periods":
+            numbers = numbers[timeline.period[states], None]
+        elif grain in (Grain.BLOCK, Grain.SLOT):
+            numbers = (numbers[timeline.block] if grain is Grain.SLOT else numbers)[cells]
+        else:
+            return False
+        array[states, cells] = np.where(np.isnan(numbers), array[states, cells], numbers)
+        return True
+
     def _cells(self, blocks: range, grain: Grain) -> slice:
         if grain is Grain.SLOT:
             return slice(self._first_slot[blocks.start], self._first_slot[blocks.stop])
@@ -76,7 +105,7 @@ class Values:
     def _axis(self, value: dict[str, Varying], grain: Grain, path: FieldPath) -> tuple[str, list[tuple[int, str]]]:
         """What the mapping's keys are, and the keys in the timeline's order."""
         names = [key for key in value if key != "default"]
-        if strangers := [key for key in names if key not in self.axes]:
+        if strangers := [key for key in names if key not in self.axes][: limits.FAULTS_PER_VALUE]:
             kind = "scenario, period or block"
             raise CaseError(Fault((*path, key), unknown(kind, key, [*self.axes, "default"])) for key in strangers)
         examples = {self.axes[key][0]: key for key in names}

@@ -5,6 +5,7 @@ from typing import Any
 
 import yaml
 
+from eqrun.case import limits
 from eqrun.errors import CaseError, Fault, FieldPath
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -18,37 +19,60 @@ class Document:
     lines: dict[int, dict[str | int, int]]
     faults: list[Fault]
 
-    def line(self, path: FieldPath) -> int | None:
-        """The line of the deepest part of `path` that the text has."""
-        here, found = self.data, None
+    def find(self, path: FieldPath) -> tuple[int, int | None]:
+        """How much of `path` the text has, and the line of the deepest part."""
+        here, depth = self.data, 0
+        found: int | None = None
         for key in path:
-            if isinstance(here, list) and key in here:
+            if isinstance(here, list) and isinstance(key, str) and key in here:
                 key = here.index(key)
-            line = self.lines.get(id(here), {}).get(key)
-            if line is None:
+            if key == "default" and not (isinstance(here, dict) and key in here):
+                # A variant or an override has put this value under `default`.
+                depth += not isinstance(here, dict)
+                continue
+            if key not in (here if isinstance(here, dict) else range(len(here)) if isinstance(here, list) else ()):
                 break
-            here, found = here[key], line
-        return found
+            here, depth, found = here[key], depth + 1, self.lines.get(id(here), {}).get(key) or found
+        return depth, found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Lines are kept by the identity of their mapping or list, which a pickle does not keep."""
+        pending, places = [self.data], {}
+        while pending:
+            if isinstance(here := pending.pop(), dict | list) and id(here) in self.lines and id(here) not in places:
+                places[id(here)] = here, self.lines[id(here)]
+                pending.extend(here.values() if isinstance(here, dict) else here)
+        return _unpickled, (self.data, list(places.values()), self.faults)
+
+
+def _unpickled(data: Any, places: list[tuple[Any, dict[str | int, int]]], faults: list[Fault]) -> Document:
+    return Document(data, {id(here): lines for here, lines in places}, faults)
 
 
 def parse(text: str, file: str) -> Document:
     """Repeated keys are listed in the document's faults. Broken syntax raises."""
-    reader = _Reader(text, file)
+    # Pasted text has no-break spaces, which YAML would take for part of a name.
+    text = text.replace("\u00a0", " ")
     try:
-        return reader.document()
+        return _Reader(text, file).document()
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = " ".join(filter(None, [error.problem, error.context]))
+        if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1])[: mark.column + 1]:
+            cause += "; indent with spaces, not tabs"
         raise CaseError([Fault((), f"not valid YAML: {cause}", file, mark.line + 1 if mark else None)]) from None
-    except yaml.YAMLError as error:
-        raise CaseError([Fault((), f"not valid YAML: {error}", file)]) from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        odd = next((at for at, letter in enumerate(text) if not letter.isprintable() and letter not in "\n\t"), None)
+        line = None if odd is None else text.count("\n", 0, odd) + 1
+        raise CaseError([Fault((), f"not valid YAML: {str(error).splitlines()[0]}", file, line)]) from None
 
 
 class _Reader:
     def __init__(self, text: str, file: str) -> None:
         self.next = _Parser(text).get_event
         self.file = file
-        self.anchors: dict[str, Any] = {}
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # the value, its size and its height
+        self.count = self.aliased = self.depth = self.deepest = 0
         self.lines: dict[int, dict[str | int, int]] = {}
         self.faults: list[Fault] = []
 
@@ -58,7 +82,7 @@ class _Reader:
             return Document(None, {}, [])
         data = self.node(self.next(), ())
         self.next()
-        if not isinstance(after := self.next(), yaml.StreamEndEvent):
+        if not isinstance(after := self.next(), yaml.StreamEndEvent) and self.node(self.next(), ()) is not None:
             raise CaseError([self.fault((), "a second YAML document starts here; a file holds one case", after)])
         return Document(data, self.lines, self.faults)
 
@@ -66,20 +90,43 @@ class _Reader:
         return Fault(path, message, self.file, event.start_mark.line + 1)
 
     def node(self, event: Any, path: FieldPath) -> Any:
-        value: Any
+        self.count += 1
         if isinstance(event, yaml.ScalarEvent):
-            value = event.value if event.value or event.style else None
-        elif isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self.anchors:
-                raise CaseError([self.fault(path, f"*{event.anchor} names no earlier anchor", event)])
-            return self.anchors[event.anchor]
-        elif isinstance(event, yaml.SequenceStartEvent):
-            value = self.sequence(path)
-        else:
-            value = self.mapping(path)
+            self.count += len(event.value) // 20  # a long text weighs as much as many numbers
+            text = event.value if event.value or event.style else None
+            if event.anchor:
+                self.anchors[event.anchor] = text, 1 + len(event.value) // 20, 0
+            return text
+        if isinstance(event, yaml.AliasEvent):
+            return self.alias(event, path)
+        count, deepest = self.count, self.deepest
+        self.depth = self.deepest = self.checked(self.depth + 1, event, path)
+        value = self.sequence(path) if isinstance(event, yaml.SequenceStartEvent) else self.mapping(path)
+        self.depth -= 1
         if event.anchor:
-            self.anchors[event.anchor] = value
+            self.anchors[event.anchor] = value, self.count - count + 1, self.deepest - self.depth
+        self.deepest = max(self.deepest, deepest)
         return value
+
+    def alias(self, event: Any, path: FieldPath) -> Any:
+        """Counts what the alias stands for, since all later work is done on that."""
+        if event.anchor not in self.anchors:
+            raise CaseError([self.fault(path, f"*{event.anchor} names no earlier anchor", event)])
+        value, size, height = self.anchors[event.anchor]
+        self.count += size
+        self.aliased += size
+        if self.aliased > limits.ALIASED_VALUES:
+            message = f"aliases expand to more than the limit of {limits.ALIASED_VALUES:,} values"
+            raise CaseError([self.fault(path, message, event)])
+        self.deepest = max(self.deepest, self.checked(self.depth + height, event, path))
+        return value
+
+    def checked(self, depth: int, event: Any, path: FieldPath) -> int:
+        if depth > limits.NESTING:
+            raise CaseError(
+                [self.fault(path[:3], f"is nested deeper than the limit of {limits.NESTING} levels", event)]
+            )
+        return depth
 
     def sequence(self, path: FieldPath) -> list[Any]:
         entries: list[Any] = []

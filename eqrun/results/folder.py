@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 import signal
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -19,24 +20,32 @@ from eqrun.errors import ResultsError
 
 SUMMARY = "summary.json"
 _EARLIER = ".eqrun-earlier"
+_WRITING = ".eqrun-writing-"
 _ARRIVING = "arriving.json"
 
 
 def read_summary(folder: Path) -> dict[str, Any] | None:
     """None if the folder has no summary of eqrun's."""
-    with suppress(OSError):
-        _recover(folder)
+    with suppress(OSError), _locked(folder, wait=False):
+        _recover_from_kill(folder)
+    return _summary(folder)
+
+
+def _summary(folder: Path) -> dict[str, Any] | None:
     try:
         summary = json.loads((folder / SUMMARY).read_bytes())
     except (OSError, ValueError):
         return None
-    return summary if isinstance(summary, dict) and {"format_version", "files"} <= summary.keys() else None
+    is_ours = (
+        isinstance(summary, dict) and "format_version" in summary and isinstance(summary.get("files"), list | dict)
+    )
+    return summary if is_ours else None
 
 
 def _own_files(folder: Path) -> list[str]:
     summary = read_summary(folder)
     listed = [SUMMARY, *summary["files"]] if summary else []
-    return [name for name in listed if name == Path(name).name and (folder / name).is_file()]
+    return [name for name in listed if name == Path(str(name)).name and (folder / name).is_file()]
 
 
 def check_writable(folder: Path, names: list[str]) -> None:
@@ -62,13 +71,16 @@ def replacing(folder: Path) -> Iterator[Path]:
     try:
         is_new = not folder.exists()
         folder.absolute().parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".eqrun-writing-", dir=folder.absolute().parent if is_new else folder))
-        (staged := scratch / "files").mkdir()
-        yield staged
-        if is_new and not folder.exists():
-            staged.rename(folder)
-        else:
-            _swap(staged, folder)
+        scratch = Path(tempfile.mkdtemp(prefix=_WRITING, dir=folder.absolute().parent if is_new else folder))
+        with _locked(scratch):
+            (staged := scratch / "files").mkdir()
+            yield staged
+            if is_new and not folder.exists():
+                staged.rename(folder)
+            else:
+                with _locked(folder):
+                    _recover(folder)
+                    _swap(staged, folder)
     except OSError as error:
         cause = error.strerror or str(error)
         raise ResultsError(f"cannot write to {folder}: {cause}. Earlier results there are unchanged") from error
@@ -92,6 +104,33 @@ def _swap(staged: Path, folder: Path) -> None:
                 os.replace(staged / name, folder / name)
         finally:
             _recover(folder)
+
+
+@contextmanager
+def _locked(folder: Path, wait: bool = True) -> Iterator[None]:
+    """Tells a writer at work from one that was killed, whose lock has ended with it. Not every system has locks."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    handle = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except OSError as error:
+            if isinstance(error, BlockingIOError):
+                raise
+        yield
+    finally:
+        os.close(handle)
+
+
+def _recover_from_kill(folder: Path) -> None:
+    _recover(folder)
+    for staged in list(folder.glob(f"{_WRITING}*/files")) if sys.platform != "win32" else ():
+        with suppress(OSError), _locked(staged.parent, wait=False):
+            shutil.rmtree(staged.parent)
 
 
 def _recover(folder: Path) -> None:

@@ -12,10 +12,11 @@ from eqrun.cli import common
 def command(case_file: str, assignments: tuple[str, ...], competition: str | None, quiet: bool) -> None:
     """Check CASE without solving it, and warn of likely slips. Exit 2 if it has faults."""
     from eqrun.market.market import Market
+    from eqrun.market.slips import likely_slips
 
     case = common.load_case(case_file, assignments, competition)
     market = Market(case)
-    common.complain("warning", map(str, market.warnings))
+    common.complain("warning", dict.fromkeys(map(str, [*case.notes, *market.warnings, *likely_slips(market)])))
     if not quiet:
         program = market.problem.program
         counts = {"firm": len(case.spec.firms), "node": len(case.spec.nodes), "state": case.timeline.states}

@@ -1,0 +1,1 @@
+"""Turn a MATPOWER file into a case."""
