@@ -172,3 +172,37 @@ def test_paths_are_relative_to_the_file_that_has_them(folder):
     assert spec.demands["works"].quantity == {"day": 1, "night": 2}
     assert spec.demands["homes"].quantity["2030"]["day"] == 600
     assert spec.plants["gas"].cost == {"today": 50, "cheap_gas": 40, "dear_gas": 99}
+
+
+def test_a_data_frames_floats_still_name_periods(folder):
+    for file in ("scenarios.csv", "load.csv"):
+        edit(folder / file, "2035", "2035.0")
+    assert eqrun.load(folder / "case.yaml").hash == eqrun.load(EXAMPLE / "case.yaml").hash
+
+
+def test_a_stray_byte_does_not_garble_the_names(folder):
+    text = (folder / "plants.csv").read_text().replace("coal", "Gôgî-Saçbölî")
+    (folder / "plants.csv").write_bytes(text.encode().replace(b"hydro", b"hydr\xf6"))
+    assert "plants.csv:4: is UTF-8 but for a byte" in faults(folder / "case.yaml")
+
+
+def test_names_lists_shapes_and_duties_come_from_tables(tmp_path, monkeypatch):
+    tables = {
+        "nodes": "Nodes of the model\nname\ntown\nNA\n",
+        "firms": "Firm;Market Power;nodes\nnorth;0,5;town, NA\nsouth;;town\n",
+        "shape": "block,slot,value\nday,2,3\nday,1,1\n",
+        "duties": "demand,firm,value\nhomes,north,4\n",
+        "load": "block,demand\nday,70\n",
+    }
+    for name, text in tables.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    monkeypatch.chdir(tmp_path)
+    homes = {"node": "town", "quantity": "load.csv", "minimum_sales": "duties.csv"}
+    data = duopoly(
+        nodes="nodes.csv", firms="firms.csv", blocks={"day": {"shape": "shape.csv"}}, demands={"homes": homes}
+    )
+    spec = eqrun.load(data).spec
+    assert list(spec.nodes) == spec.firms["north"].nodes == ["town", "NA"]
+    assert (spec.firms["north"].market_power, spec.blocks["day"].shape) == (0.5, [1, 3])
+    assert (spec.demands["homes"].quantity, spec.demands["homes"].minimum_sales) == ({"day": 70}, {"north": 4})
+    assert homes["quantity"] == "load.csv"

@@ -1,6 +1,6 @@
 """Match a table's headings to the names that a case knows."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from eqrun.case.sheet import heading_key
 
@@ -19,3 +19,8 @@ class Spellings:
 
     def get(self, heading: str) -> str | None:
         return heading if heading in self.names else self._loose.get(heading_key(heading))
+
+
+def whole(cell: str, names: Container[str]) -> str:
+    """A data frame writes the period 2030 as `2030.0` once its column has a gap."""
+    return cell[:-2] if cell.endswith(".0") and cell not in names and cell[:-2] in names else cell

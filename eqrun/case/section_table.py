@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any
 
 from eqrun.case import fields, limits, yaml_text
 from eqrun.case.fields import UNREAD, Number
 from eqrun.case.files import TABLE_NAME
-from eqrun.case.headings import Names, Spellings
+from eqrun.case.headings import Names, Spellings, whole
 from eqrun.case.marks import entry_annotation, field_names, is_list, key_mark, mark_of
 from eqrun.case.sheet import Sheet, heading_key
 from eqrun.case.spec import TIME_SECTIONS, Spec, singular
@@ -22,6 +23,7 @@ class _Column:
     path: tuple[str, ...]
     is_number: bool
     is_list: bool
+    choices: Container[str]  # the names that its cells refer to
 
 
 def read_section(
@@ -87,7 +89,8 @@ def _columns(sheet: Sheet, section: str, named: int, model: Any, names: Names, f
             continue
         listed = is_list(annotation)
         is_number = isinstance(mark_of(entry_annotation(annotation, "") if listed else annotation), Number)
-        columns[path] = _Column(position, path, is_number, listed)
+        choices = names[mark.section] if isinstance(mark := mark_of(annotation), fields.Names) else {}
+        columns[path] = _Column(position, path, is_number, listed, choices)
     return sorted(columns.values(), key=lambda column: len(column.path))
 
 
@@ -149,7 +152,7 @@ def _cell(sheet: Sheet, text: str, column: _Column) -> Any:
         marks = r"[;|,]" if commas_divide else r"[;|]"
         parts = re.split(marks + r"|\s" if column.is_number else marks, text)
         return [sheet.number(part) if column.is_number else part.strip() for part in parts if part.strip()]
-    return sheet.number(text) if column.is_number else text
+    return sheet.number(text) if column.is_number else whole(text, column.choices)
 
 
 def _put(entry: dict[str, Any], path: tuple[str, ...], value: Any) -> None:

@@ -86,7 +86,7 @@ def read_sheet(
     if not found:
         raise CaseError([Fault((), "is empty; a table needs a header", file)])
     (header_line, header), body = found[0], found[1:]
-    while len(header) > 1 and body and body[-1][1][0].startswith("#") and not any(body[-1][1][1:]):
+    while len(header) > 1 and body and body[-1][1][0].startswith("# ") and not any(body[-1][1][1:]):
         body.pop()
     rows, lines = [row for _, row in body], [line for line, _ in body]
     return _tidied(Sheet(file, header, rows, lines, header_line, separator, decimal, tuple(notes)))

@@ -54,7 +54,7 @@ def decode(
     if kind := next((kind for mark, kind in _NOT_TEXT.items() if raw.startswith(mark)), None):
         raise CaseError([Fault((), f"is {kind}, not plain text; save it as text (a table as CSV or Parquet)", file)])
     marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if not marked and b"\0" in raw[:200]:
+    if not marked and raw[:200].count(0) > len(raw[:200]) // 8:
         marked = "utf-16-le" if raw[1:200:2].count(0) > raw[0:200:2].count(0) else "utf-16-be"
     try:
         text = raw.decode(marked or "utf-8")
@@ -75,6 +75,10 @@ def _legacy(raw: bytes, file: str, encoding: str | None, names: Collection[str],
             return raw.decode(encoding)
         except (LookupError, ValueError):
             raise CaseError([Fault((), f"cannot be read in the encoding {encoding!r}", file)]) from None
+    lenient = raw.decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        line = lenient.count("\n", 0, lenient.index("\ufffd")) + 1
+        raise CaseError([Fault((), "is UTF-8 but for a byte on this line; type the line again", file, line)])
     if telling := [name for name in names if not name.isascii()][:50]:
         readings = (raw.decode(page, errors="replace") for page in _CODE_PAGES)
         scored = ((sum(name in text for name in telling), text) for text in readings if "\ufffd" not in text)

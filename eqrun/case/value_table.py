@@ -7,7 +7,7 @@ from typing import Any
 
 from eqrun.case import fields, limits
 from eqrun.case.fields import Number
-from eqrun.case.headings import Names, Spellings
+from eqrun.case.headings import Names, Spellings, whole
 from eqrun.case.layers import Cells
 from eqrun.case.marks import entry_annotation, is_list, key_mark, mark_of, number_fields
 from eqrun.case.sheet import Sheet
@@ -48,6 +48,8 @@ class ValueTable:
         heading = self.sheet.header[column]
         if heading in self.own.names:
             return None
+        if key in ("demand", "demands") and self._is_last_and_nameless(column):
+            return None  # `period,demand` is a series of quantities
         if key in ("name", "component", self.section, singular(self.section)):
             return "name"
         if key in (*_AXES, *_PARTNERS):
@@ -61,6 +63,10 @@ class ValueTable:
         shared = {role: len(cells & known.names.keys()) for role, known in choices.items()}
         role = max(shared, key=lambda role: shared[role])
         return role if shared[role] and 2 * shared[role] >= len(cells) else None
+
+    def _is_last_and_nameless(self, column: int) -> bool:
+        is_last = column == len(self.sheet.header) - 1
+        return is_last and not any(row[column] in self.own.names for row in self.sheet.rows)
 
     def _time(self, heading: str) -> tuple[str, str] | None:
         """The axis and the name that a heading stands for, in a table that is wide in time."""
@@ -87,7 +93,8 @@ class ValueTable:
                 try:
                     if (when := whens[row]) in found:
                         first = lines[list(found).index(when)]
-                        raise ValueError(f"is given twice; the first is on line {first}")
+                        hint = ". An empty key means `default`, not the cell above" if "default" in when else ""
+                        raise ValueError(f"is given twice; the first is on line {first}{hint}")
                     found[when] = number(text)
                     lines.append(line_of[row])
                 except ValueError as error:
@@ -205,13 +212,14 @@ class ValueTable:
             if cell in read:
                 continue
             if axis == "slot":
-                is_slot = cell.isdecimal() and len(cell) < 9 and int(cell) > 0
-                read[cell] = int(cell) - 1 if is_slot else "default"
+                digits = cell.removesuffix(".0")
+                is_slot = digits.isdecimal() and len(digits) < 9 and int(digits) > 0
+                read[cell] = int(digits) - 1 if is_slot else "default"
                 message = "" if is_slot or not cell else f"slots count from 1; found {cell!r}"
             else:
-                read[cell] = cell or "default"
-                is_known = axis not in self.times or read[cell] == "default" or cell in self.times[axis].names
-                message = "" if is_known else unknown(axis, cell, self.times[axis].names)
+                known = self.times[axis].names if axis in self.times else {cell: None}
+                read[cell] = whole(cell, known) or "default"
+                message = "" if read[cell] == "default" or read[cell] in known else unknown(axis, cell, known)
             if message:
                 faults.append(self.sheet.fault((self.section,), message, line))
             if len(faults) >= limits.FAULTS_PER_VALUE:
