@@ -1,0 +1,80 @@
+"""`eqrun structures`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from eqrun.cli import common
+from eqrun.cli.commands.compare import deliver, study_folder
+from eqrun.cli.progress import progress
+
+if TYPE_CHECKING:
+    from eqrun.results.result import Result
+
+_LINES = {
+    "price": "mean price",
+    "energy": "energy",
+    "margin": "price-cost margin",
+    "hhi": "HHI",
+    "rsi": "lowest residual supply index",
+    "consumer_surplus": "change in consumer surplus",
+    "producer_surplus": "change in producer surplus",
+    "operator_surplus": "change in operators' rents",
+    "deadweight_loss": "deadweight loss",
+}
+
+
+@click.command("structures", cls=common.Command, short_help="Set competition, Cournot and monopoly side by side.")
+@common.case_argument
+@click.option("--split", multiple=True, metavar="FIRM=N", help="Break a firm into N equal parts.")
+@click.option("--merge", multiple=True, metavar="A,B", help="Join firms into one, named A+B, before any split.")
+@common.output_options("results/<case file's stem>-structures")
+def command(
+    case_file: str,
+    assignments: tuple[str, ...],
+    split: tuple[str, ...],
+    merge: tuple[str, ...],
+    output: str | None,
+    format: str,
+    quiet: bool,
+    as_json: bool,
+) -> None:
+    """Solve CASE under perfect competition, as written, as Cournot and as a monopoly, and measure market power.
+
+    All uses of --split and --merge together make one more structure, `restructured`.
+    """
+    from eqrun.analysis.market_structures import structures
+
+    groups = [[name.strip() for name in group.split(",")] for group in merge]
+    parts = dict(map(_parts, split))
+    folder = study_folder(output, f"{Path(case_file).stem}-structures", "structures")
+    with progress("solving each structure", quiet):
+        result = structures(common.load_case(case_file, assignments), split=parts, merge=groups)
+    deliver(result, folder, format, as_json, None if quiet else _show)
+
+
+def _parts(text: str) -> tuple[str, int]:
+    firm, _, count = text.rpartition("=")
+    if not firm or not count.strip().isdecimal():
+        raise click.BadParameter(f"expected FIRM=N with a whole number N; found {text!r}", param_hint="--split")
+    return firm.strip(), int(count)
+
+
+def _show(result: "Result") -> None:
+    from eqrun.cli.display import say, show_table
+    from eqrun.results.result import columns
+    from eqrun.table import rows
+
+    solved = {name: found for name, found in result.summary["structures"].items() if found["status"] == "equilibrium"}
+    say(f"{result.summary['name']}: market structures", "bold")
+    if any(found["surplus_method"] == "harberger" for found in solved.values()):
+        say("Demand is not integrable, so consumer surplus is Harberger's approximation with a habit term.")
+    lines = [(label, *(found[key] for found in solved.values())) for key, label in _LINES.items()]
+    show_table("Against perfect competition", ["", *solved], lines)
+    for figure, title in (("price", "Mean prices"), ("margin", "Price-cost margins")):
+        by_block: dict[tuple[str, str], list[float]] = {}
+        for commodity, block, value in rows(columns(result, "blocks"), "commodity", "block", figure):
+            by_block.setdefault((commodity, block), []).append(value)
+        if len(by_block) > 1:
+            show_table(title, ["commodity", "block", *solved], [(*key, *values) for key, values in by_block.items()])
