@@ -50,6 +50,12 @@ def test_a_change_to_any_column_is_rejected(name):
                 assert verify(case, wrong).status == "rejected", (table, field)
 
 
+@pytest.mark.parametrize("change", [-0.5, 0.5])
+def test_a_golombek_plant_with_headroom_has_no_rent(change):
+    case = eqrun.load(duopoly(), {"plants.north_plant.capacity": 50, "plants.north_plant.golombek_cost": 5})
+    assert verify(case, tampered(eqrun.solve(case), "production", "rent", 0, change)).status == "rejected"
+
+
 def test_the_gain_is_that_of_the_best_response():
     # At 45 each, a Cournot firm does best to sell 22.5 at a margin of 22.5.
     report = verify(duopoly(), eqrun.solve(eqrun.load(duopoly(), competition="perfect")))

@@ -43,7 +43,7 @@ class Conditions:
         """
         stored = self.stored
         y, private = stored.y / stored.market.problem.rows.worth, np.flatnonzero(~stored.priced)
-        rents, rented = self._rents()
+        rents, rented, impossible = self._rents()
         bands = stacked(self.bands, rents)
         given = bands.matrix @ y
         free = Bands(bands.matrix[:, private], bands.low - given, bands.high - given)
@@ -53,11 +53,14 @@ class Conditions:
             if bands.excess(y).max(initial=0.0) <= self._tolerance:
                 break
         rent_errors = np.zeros(len(stored.x))
-        rent_errors[rented] = rents.excess(y)
+        rent_errors[rented] = np.maximum(rents.excess(y), impossible)
         return y, self.bands.excess(y), rent_errors
 
-    def _rents(self) -> tuple[Bands, np.ndarray]:
-        """A stored rent is the multiplier of a capacity row, or else minus the reduced cost at the bound."""
+    def _rents(self) -> tuple[Bands, np.ndarray, np.ndarray]:
+        """A stored rent is the multiplier of a capacity row, or else minus the reduced cost at the bound.
+
+        Also returns the variables, and by how much each rent is wrong whatever the multipliers.
+        """
         stored, market = self.stored, self.stored.market
         labels, program = market.problem.variables, market.problem.program
         pairs = [*stored.entries({"production": ["rent"]}, "quantity"), *stored.entries({"flows": ["rent"]}, "flow")]
@@ -80,4 +83,6 @@ class Conditions:
         matrix = sp.csr_array(limit + sp.diags_array(1.0 * ~by_row) @ self._pull[index])
         # No sign tells which way a closed line is pressed, and a Golombek cost takes the place of a rent.
         open_ended = curved | (line & lower & upper)
-        return Bands(matrix, np.where(open_ended, -np.inf, low), np.where(open_ended, np.inf, high)), index
+        bands = Bands(matrix, np.where(open_ended, -np.inf, low), np.where(open_ended, np.inf, high))
+        full = steep @ (self._pull.T @ (1.0 * ((labels.role == Role.HEADROOM) & self._at_lower))) > 0
+        return bands, index, np.where(curved & ~full, np.abs(rent) - self._tolerance, -rent)
