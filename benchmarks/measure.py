@@ -4,14 +4,20 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 MOST_REPEATS = int(os.environ.get("REPEATS", "99"))
+# A child's peak memory starts at its parent's, so a small process stands between the benchmark and the command.
+_WATCHER = """
+import os, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", time.perf_counter() - began, usage.ru_maxrss, file=sys.stderr)
+sys.exit(status != 0)
+"""
 
 
 @dataclass(frozen=True)
@@ -30,17 +36,11 @@ def eqrun(*arguments: object) -> list[str]:
 
 
 def once(command: Sequence[str]) -> Measured:
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        began = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=errors, cwd=ROOT)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        errors.seek(0)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, command, output.read(), errors.read())
-        return Measured(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output.read())
+    done = subprocess.run(python("-S", "-c", _WATCHER, *command), capture_output=True, text=True, cwd=ROOT)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    seconds, peak = map(float, done.stderr.split()[-2:])
+    return Measured(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)
 
 
 def paired(*commands: Sequence[str], repeats: int = 5) -> list[Measured]:

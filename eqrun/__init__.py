@@ -7,6 +7,13 @@ from eqrun._version import __version__
 from eqrun.errors import CaseError, EqrunError, MethodError, NoEquilibrium, NotConverged, ResultsError, WorkerError
 
 if TYPE_CHECKING:
+    from eqrun.analysis.calibration import calibrate
+    from eqrun.analysis.comparison import compare
+    from eqrun.analysis.market_structures import structures
+    from eqrun.analysis.report_page import report
+    from eqrun.analysis.scenario_tree import tree
+    from eqrun.analysis.sweeps import sweep
+    from eqrun.analysis.verification import verify
     from eqrun.case.case import Case
     from eqrun.loading import load
     from eqrun.results.result import Result, read_results
@@ -23,9 +30,16 @@ __all__ = [
     "ResultsError",
     "WorkerError",
     "__version__",
+    "calibrate",
+    "compare",
     "load",
     "read_results",
+    "report",
     "solve",
+    "structures",
+    "sweep",
+    "tree",
+    "verify",
 ]
 
 # Imported on first use, so that `eqrun --help` does not wait for numpy.
@@ -35,6 +49,13 @@ _HOMES = {
     "load": "loading",
     "read_results": "results.result",
     "solve": "solving",
+    "calibrate": "analysis.calibration",
+    "compare": "analysis.comparison",
+    "report": "analysis.report_page",
+    "structures": "analysis.market_structures",
+    "sweep": "analysis.sweeps",
+    "tree": "analysis.scenario_tree",
+    "verify": "analysis.verification",
 }
 
 if not TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """Long-form tables as plain arrays, so that building one needs no data-frame library."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast
@@ -65,6 +66,15 @@ def numbers(table: Table, column: str) -> np.ndarray:
 
 def rows(table: Table, *columns: str) -> list[tuple[Any, ...]]:
     return list(zip(*(table[column].tolist() for column in columns or table), strict=True))
+
+
+def figure(value: float) -> str:
+    """A number as people read it."""
+    if not math.isfinite(value):
+        return "-"
+    if abs(value) >= 1e3:
+        return f"{value:,.0f}"
+    return f"{round(value, 6) + 0.0:.4g}"
 
 
 def match(table: Table, other: Table, keys: Sequence[str]) -> np.ndarray:

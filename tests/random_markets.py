@@ -70,7 +70,7 @@ def _add_demands(rng, case, number, asymmetric, nonlinear):
         else:
             demand |= {"intercept": number(80, 120), "slope": number(0.5, 1.5)}
             if rng.random() < 0.3:
-                demand["market_power"] = {name: 0.7 for name in case["firms"]}
+                demand["market_power"] = dict.fromkeys(case["firms"], 0.7)
             if rng.random() < 0.2:
                 demand["maximum_sales"] = {"f1": 12}
         if rng.random() < 0.2:

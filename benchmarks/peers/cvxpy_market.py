@@ -53,9 +53,9 @@ class Model:
                 branches = [([name, *line], tree[name]["probability"] / total) for name in heirs] or [(line, 1.0)]
                 following += [(branch, len(parents) - 1, chance * share) for branch, share in branches]
             level = following
-        parent, count = np.array(parents), len(parents)
-        self.before = ones_at(np.maximum(parent, 0), count, parent >= 0)
-        self.roots, self.leaves = parent < 0, np.array([period == list(periods)[-1] for _, period in self.states])
+        above, count = np.array(parents), len(parents)
+        self.before = ones_at(np.maximum(above, 0), count, above >= 0)
+        self.roots, self.leaves = above < 0, np.array([period == list(periods)[-1] for _, period in self.states])
         self.path = step = sp.eye_array(count, format="csr")
         for _ in range(len(periods) - 1):
             self.path = self.path + (step := self.before @ step)

@@ -1,12 +1,12 @@
 """Readable tables in the terminal, and plain text when piped."""
 
-import math
 import sys
 from collections.abc import Iterable, Sequence
 
 import click
 
 from eqrun.cli.common import printable
+from eqrun.table import figure
 
 MOST_ROWS = 12
 
@@ -24,14 +24,6 @@ def say(text: str, style: str = "") -> None:
     from rich.text import Text
 
     Console().print(Text(text, style), soft_wrap=True)
-
-
-def figure(value: float) -> str:
-    if not math.isfinite(value):
-        return "-"
-    if abs(value) >= 1e3:
-        return f"{value:,.0f}"
-    return f"{round(value, 6) + 0.0:.4g}"
 
 
 def with_unit(heading: str, unit: str) -> str:

@@ -1,5 +1,7 @@
 """DC grids: flows follow the angles at their ends."""
 
+import statistics
+
 import numpy as np
 
 from eqrun.case.fields import Grain
@@ -45,7 +47,10 @@ class Lines:
         ends = np.concatenate([self._items.place, self._end])
         stiffness = np.bincount(ends, np.tile(susceptance, 2), places.count)[place][:, None, None]
         flow = builder.measure(items, Grain.SLOT)
-        measure = Measure(flow.unit / stiffness, flow.worth * stiffness)
+        # Angles spread with a grid's width. In a smaller unit, a solver's regularisation would hold them back.
+        width = np.sqrt(np.bincount(places.zone)[places.zone[place]])[:, None, None]
+        usual = statistics.median(stiffness.ravel().tolist() or [1.0])
+        measure = Measure(flow.unit * width / usual, flow.worth * stiffness)
         not_first = (places.zone[place] != place)[:, None, None]
         angle = builder.variables("angle", items, Grain.SLOT, Role.ANGLE, (-np.inf, np.inf), not_first, measure)
         return angle, np.cumsum(places.on_grid) - 1

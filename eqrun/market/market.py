@@ -38,7 +38,7 @@ class Market:
         infrastructure = (part(builder, balances) for part in (Arcs, Lines, Converters, Storages))
         self._components = (self.sales, self.plants, *infrastructure, balances, self.contracts, self.resources)
         case.refuse(builder.faults)
-        self.warnings = [case.locate(warning) for warning in builder.warnings]
+        self.warnings = [*case.notes, *map(case.locate, builder.warnings)]
         self.problem = builder.finish()
 
     def read(self, point: Point) -> Reading:

@@ -7,6 +7,7 @@ from eqrun.methods.driver import Run, Step, Steps
 from eqrun.methods.master import solve_master
 from eqrun.methods.options import Options
 from eqrun.methods.tangents import Anchor, diagonalised
+from eqrun.problem.presolve import Presolve
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, Program
 
@@ -20,7 +21,8 @@ def _steps(program: Program, options: Options, solver: str) -> Steps:
     anchor, anderson = Anchor(program, options.tolerance), Anderson()
     curved = program.jacobian(anchor.x + 0.01).diagonal() != 0
     while True:
-        point = solve_master(anchor.tangent(diagonalised(program.jacobian(anchor.x))), options, solver)
+        presolve = Presolve(anchor.tangent(diagonalised(program.jacobian(anchor.x))))
+        point = presolve.restore(solve_master(presolve.program, options, solver))
         change = np.abs(point.x - anchor.x)[curved].max(initial=0.0)
         yield Step(Point(anchor.inside(point.x), point.y), {"step": change})
         following = point.x.copy()

@@ -48,6 +48,12 @@ def _own_files(folder: Path) -> list[str]:
     return [name for name in listed if name == Path(str(name)).name and (folder / name).is_file()]
 
 
+def beside(folder: Path, suffix: str) -> Path:
+    """`folder.suffix`, also for a folder given as `.`."""
+    named = folder if folder.name not in ("", "..") else folder.resolve()
+    return named.with_name(f"{named.name}.{suffix}")
+
+
 def check_writable(folder: Path, names: list[str]) -> None:
     """Raises what `replacing` would, so that a long run can fail at its start."""
     existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if os.path.lexists(path))

@@ -59,7 +59,7 @@ class NewtonSystem:
 
         self._needs_lu = True
         whole = sp.csc_array(self._matrix + sp.diags_array(self._diagonal))
-        return splu(whole, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-6, options={"SymmetricMode": True}).solve
+        return splu(whole, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}).solve
 
     def solve(self, rhs: np.ndarray, tolerance: float) -> np.ndarray:
         """Raises RuntimeError if the matrix is singular."""

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import click
 
 from eqrun.cli import common
-from eqrun.cli.commands.compare import deliver, study_folder
 from eqrun.cli.progress import progress
+from eqrun.cli.studies import deliver, study_folder
 from eqrun.errors import NotConverged
 
 if TYPE_CHECKING:

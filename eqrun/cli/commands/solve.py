@@ -38,7 +38,7 @@ def command(
       3  the case is infeasible or unbounded
       4  not converged; the best point is in DIR.unconverged
     """
-    from eqrun.results.folder import SUMMARY, check_writable
+    from eqrun.results.folder import SUMMARY, beside, check_writable
     from eqrun.results.result import to_json
 
     folder = Path(output or Path("results", Path(case_file).stem))
@@ -58,8 +58,7 @@ def command(
             click.echo(to_json(error.summary))
         raise
     except NotConverged as error:
-        named = folder if folder.name not in ("", "..") else folder.resolve()
-        aside = named.with_name(named.name + ".unconverged")
+        aside = beside(folder, "unconverged")
         error.result.write(aside, format)
         _finish(error.result, aside, True, as_json)
         raise NotConverged(f"{error.reason}. The best point is in {aside}", error.result) from None

@@ -16,7 +16,7 @@ def command(case_file: str, assignments: tuple[str, ...], competition: str | Non
 
     case = common.load_case(case_file, assignments, competition)
     market = Market(case)
-    common.complain("warning", dict.fromkeys(map(str, [*case.notes, *market.warnings, *likely_slips(market)])))
+    common.complain("warning", map(str, [*market.warnings, *likely_slips(market)]))
     if not quiet:
         program = market.problem.program
         counts = {"firm": len(case.spec.firms), "node": len(case.spec.nodes), "state": case.timeline.states}

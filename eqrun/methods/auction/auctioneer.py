@@ -53,7 +53,7 @@ class Auctioneer:
         return Call(prices, wishes - prices[self._market] / stiffness, stiffness)
 
     def _revealed_slopes(self) -> np.ndarray:
-        """How far each bid's marginal price moved per unit that the bid moved. Splitting is fastest at that stiffness."""
+        """How far each bid's marginal price moved per unit of the bid. Splitting is fastest at that stiffness."""
         moved, repriced = np.linalg.norm(np.diff(np.array(self._heard), axis=0), axis=0)
         noise = 0.01 * np.sqrt(np.mean(moved**2 + repriced**2)) + 1e-300
         return self._worth * np.clip((repriced + noise) / (moved + noise), 1 / _WIDEST, _WIDEST)

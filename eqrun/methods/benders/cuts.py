@@ -54,7 +54,9 @@ class Cuts:
         self._layers: list[dict[str, np.ndarray]] = []
         self._belongs = {
             **dict.fromkeys(("constant", "optimality", "idle"), np.arange(pieces.count)),
-            **{"gradient": self._pair_piece, "x": self._owner, "y": pieces.row_piece},
+            "gradient": self._pair_piece,
+            "x": self._owner,
+            "y": pieces.row_piece,
         }
         self._latest = self._mixed = np.zeros(len(self._curved))
 

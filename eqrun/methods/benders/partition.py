@@ -23,10 +23,8 @@ class Partition:
 
 
 def partition(problem: Problem, variant: str | None) -> Partition:
-    if variant == "stage" or (variant is None and _suits_stages(problem)):
-        chosen = by_stage(problem)
-    else:
-        chosen = by_firm(problem)
+    variant = variant or ("stage" if _suits_stages(problem) else "firm")
+    chosen = by_stage(problem) if variant == "stage" else by_firm(problem)
     for term in chosen.program.terms:
         if not chosen.in_master[term.columns].all():
             raise MethodError(

@@ -51,7 +51,7 @@ class Recourse:
 
     def evaluate(self, trial: np.ndarray) -> Evaluation:
         pieces, rhs, cost = self.subproblems, self.program.rhs - self.links @ trial, self._cost
-        point = pieces.solve(Change(cost, rhs))
+        point = pieces.solve(Change(None if cost is self.program.cost else cost, rhs))
         missed = pieces.total(point.x * self._is_slack) > _SHORT
         shortage, ray = np.zeros(pieces.count), np.zeros(len(rhs))
         if missed.any():
@@ -60,7 +60,8 @@ class Recourse:
             short = missed & (pieces.total(nearest.x * self._is_slack) > _SHORT / 10)
             shortage, ray = short * pieces.total(nearest.x * distance), short[pieces.row_piece] * nearest.y
             # A plan exists, so the penalty was cheaper than keeping to it.
-            self._cost = np.where(self._is_slack & (missed & ~short)[pieces.piece], 10 * cost, cost)
+            if (missed & ~short).any():
+                self._cost = np.where(self._is_slack & (missed & ~short)[pieces.piece], 10 * cost, cost)
         return Evaluation(trial, point, self._value(point, cost, rhs), shortage, ray)
 
     def _value(self, point: Point, cost: np.ndarray, rhs: np.ndarray) -> np.ndarray:

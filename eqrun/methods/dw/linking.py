@@ -12,7 +12,7 @@ from eqrun.problem.program import Point, Program
 
 
 class Linking(Protocol):
-    """Two programs on the same variables: `own` has the subproblems' rows and the mapping, `shared` the master's rows."""
+    """Two programs on the same variables: `own` has the subproblems' rows, and `shared` the master's."""
 
     own: Program
     shared: Program

@@ -1,0 +1,65 @@
+"""Finished runs of a sweep, kept on disk until all are done. Loading one runs no code, unlike a pickle."""
+
+import json
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from eqrun.errors import ResultsError
+from eqrun.table import Coded, Table
+
+_SUFFIX = ".eqrun-run"
+
+
+@dataclass(frozen=True)
+class Finished:
+    report: dict[str, Any]
+    tables: dict[str, Table]
+
+
+class Checkpoints:
+    """A file is a line of JSON and then the columns' bytes. Its name is a hash of all that decides the run."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def save(self, key: str, run: Finished) -> None:
+        layout: dict[str, list[Any]] = {name: [] for name in run.tables}
+        chunks = []
+        for name, table in run.tables.items():
+            for heading, column in table.items():
+                values, names = (column.codes, list(column.names)) if isinstance(column, Coded) else (column, None)
+                layout[name].append([heading, values.dtype.str, len(values), names])
+                chunks.append(values.tobytes())
+        scratch = self.folder / f"writing{_SUFFIX}"
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            scratch.write_bytes(b"".join([json.dumps([run.report, layout]).encode(), b"\n", *chunks]))
+            os.replace(scratch, self.folder / (key + _SUFFIX))
+        except OSError as error:
+            raise ResultsError(f"cannot write to {self.folder}: {error.strerror}. Finished runs are kept") from error
+
+    def load(self, key: str) -> Finished | None:
+        """None if there is no such run, or its file is damaged."""
+        try:
+            head, _, body = (self.folder / (key + _SUFFIX)).read_bytes().partition(b"\n")
+            (report, layout), offset = json.loads(head), 0
+            tables: dict[str, Table] = {name: {} for name in layout}
+            for name, columns in layout.items():
+                for heading, kind, count, names in columns:
+                    values = np.frombuffer(body, kind, count, offset)
+                    tables[name][heading] = values if names is None else Coded(values, names)
+                    offset += values.nbytes
+        except (OSError, ValueError):
+            return None
+        return Finished(report, tables)
+
+    def clear(self) -> None:
+        with suppress(OSError):
+            for path in self.folder.glob(f"*{_SUFFIX}"):
+                path.unlink()
+            self.folder.rmdir()

@@ -1,0 +1,67 @@
+"""`eqrun sweep`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from eqrun.cli import common
+from eqrun.cli.progress import progress
+from eqrun.cli.studies import announce, study_folder
+
+if TYPE_CHECKING:
+    from eqrun.results.result import Result
+
+
+@click.command("sweep", cls=common.Command, short_help="Solve a case for many values of its fields.")
+@common.case_argument
+@click.option("--vary", multiple=True, metavar="PATH=V1,V2,...", help="Values, or ranges FIRST:LAST:STEP. Repeatable.")
+@click.option("--runs", metavar="FILE", help="A table with a row per run and a column per path.")
+@common.competition_option
+@common.method_options
+@common.output_options("results/<case file's stem>-sweep")
+def command(
+    case_file: str,
+    assignments: tuple[str, ...],
+    vary: tuple[str, ...],
+    competition: str | None,
+    output: str | None,
+    quiet: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Solve CASE for every combination of the varied values, in parallel.
+
+    A failed run does not stop the rest: the tables are written, and the exit code is the highest of the runs'.
+    After an interruption, the same command goes on where it stopped.
+    """
+    from eqrun.analysis.sweep_plan import parse_variation
+    from eqrun.analysis.sweeps import sweep
+
+    folder = study_folder(output, f"{Path(case_file).stem}-sweep", "sweep")
+    case, varied = common.load_case(case_file, assignments, competition), dict(map(parse_variation, vary))
+    if len(varied) < len(vary):
+        raise click.UsageError("a path is varied twice; list all its values in one --vary")
+    with progress("starting", quiet) as shown:
+
+        def advance(done: int, total: int) -> None:
+            shown.say(f"{done} of {total} runs", done, total)
+
+        result = sweep(case, varied, output=folder, on_progress=advance, **options)
+    announce(result, folder, as_json, None if quiet else _show)
+    if failed := result.summary["failed"]:
+        common.complain("error", [f"{failed} of {result.summary['runs']} runs failed; the table `runs` says why"])
+        raise click.exceptions.Exit(result.summary["exit_code"])
+
+
+def _show(result: "Result") -> None:
+    from eqrun.cli.display import say, show_table
+    from eqrun.results.result import columns
+    from eqrun.table import rows
+
+    summary, runs = result.summary, columns(result, "runs")
+    resumed = f", {summary['resumed']} of them resumed" if summary["resumed"] else ""
+    say(f"{summary['name']}: {summary['runs'] - summary['failed']} of {summary['runs']} runs solved{resumed}", "bold")
+    shown = ["run", *summary["varied"], "status", "total_cost"]
+    show_table("Runs", shown, rows(runs, *shown), most=20)
+    show_table("Failures", ["run", "cause"], [row for row in rows(runs, "run", "message") if row[1]])
