@@ -12,6 +12,7 @@ def main(names: list[str]) -> None:
     known = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
     if unknown := set(names) - set(known):
         sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(known)}")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, and for the peers alike
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in names or known:
         module = import_module(f"benchmarks.bench_{name}")
@@ -20,4 +21,5 @@ def main(names: list[str]) -> None:
             module.run(Path(scratch))
 
 
-main(sys.argv[1:])
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.cases import SYMMETRIC, named, price_error, prices, solving, summary, written
+from benchmarks.cases import PATIENCE, SYMMETRIC, named, price_error, prices, solving, summary, written
 from benchmarks.measure import ROOT, once, paired, print_table, python
 from eqrun.synthetic.grid import grid
 
 PEERS = ROOT / "benchmarks" / "peers"
-PATIENCE = 30  # seconds after which a peer is given up
 RIGHT = 1e-3  # the price error up to which a peer's answer counts
 
 

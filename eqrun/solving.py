@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NoReturn
 
 from eqrun.errors import MethodError, NoEquilibrium, NotConverged
@@ -13,7 +14,8 @@ from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.choice import run_method
 from eqrun.methods.options import Options
 from eqrun.problem.certificate import certify
-from eqrun.problem.problem import Infeasible, Solution, Unbounded
+from eqrun.problem.idle_tariffs import with_plain_idle_tariffs
+from eqrun.problem.problem import Infeasible, Problem, Solution, Unbounded
 from eqrun.results.assemble import assemble, outline
 from eqrun.results.result import Result
 
@@ -64,7 +66,7 @@ def solve_market(market: Market, method: str, options: Options, seconds: dict[st
         fail("infeasible", explain_infeasibility(market, short))
     except Unbounded as ray:
         fail("unbounded", explain_unboundedness(market, ray))
-    residual = certify(market.problem, solution.point).residual
+    solution, residual = _certified(market.problem, solution, options.tolerance)
     certified = residual <= options.tolerance
     if not certified and not solution.at_users_limit and (withholding := explain_withholding(market)):
         fail("unbounded", withholding)
@@ -75,3 +77,12 @@ def solve_market(market: Market, method: str, options: Options, seconds: dict[st
         result.summary["message"] = f"{solution.stopped} (residual {residual:.2g}, tolerance {options.tolerance:g})"
         raise NotConverged(result.summary["message"], result)
     return result, solution
+
+
+def _certified(problem: Problem, solution: Solution, tolerance: float) -> tuple[Solution, float]:
+    """The point to report, with its residual."""
+    if not solution.stopped:
+        point = with_plain_idle_tariffs(problem, solution.point, tolerance)
+        if (residual := certify(problem, point).residual) <= tolerance:
+            return replace(solution, point=point), residual
+    return solution, certify(problem, solution.point).residual

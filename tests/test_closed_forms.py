@@ -174,3 +174,17 @@ def test_golombek_cost(expansion):
 
 def test_a_golombek_plant_may_run_closer_to_its_capacity_than_a_float_can_tell():
     assert prices(taker({"capacity": 20, "golombek_cost": 0.1})) == approx([80])
+
+
+@pytest.mark.parametrize("method", ["direct", "benders", "auction"])
+@pytest.mark.parametrize(("capacity", "cost", "tariff"), [(0, 2, 35), (9, 50, 50)])
+def test_an_idle_arc_has_a_tariff_that_means_something(method, capacity, cost, tariff):
+    town = duopoly()["demands"]["households"]
+    case = duopoly(
+        nodes=["town", "port"], arcs={"a": {"from": "port", "to": "town", "capacity": capacity, "cost": cost}}
+    )
+    case["plants"]["south_plant"] |= {"node": "port", "cost": 20}
+    case["demands"]["sailors"] = town | {"node": "port"}
+    result = eqrun.solve(case, method=method, solver="piqp")
+    assert column(result, "tariffs", "tariff") == approx([tariff], rel=1e-3)
+    assert column(result, "flows", "rent") == approx([tariff - cost], abs=0.05)

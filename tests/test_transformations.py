@@ -10,12 +10,18 @@ from eqrun.market import balances
 from eqrun.market.market import Market
 from eqrun.methods import direct
 from eqrun.methods.options import Options
+from eqrun.problem import presolve
 from eqrun.problem.certificate import certify
 from eqrun.problem.price_takers import merge_price_takers
+from eqrun.problem.scaling import Scaling
+from eqrun.results import formats
 from eqrun.solvers import open_session
+from eqrun.solvers.reserve import error
 from eqrun.solvers.session import Effort, Ending, Outcome
 from eqrun.synthetic.gas import gas
 from eqrun.synthetic.grid import grid
+from eqrun.synthetic.investment import investment
+from eqrun.table import Coded, rows
 from tests.random_markets import random_market
 from tests.support import KNOWN, assert_agrees, known_error, price_gap
 
@@ -83,3 +89,23 @@ def test_a_solver_that_claims_a_wrong_answer_is_replaced(monkeypatch):
     monkeypatch.setattr(direct, "open_session", opened)
     result = eqrun.solve(KNOWN / "gas-seasons.yaml")
     assert result.summary["solver"] == "piqp+mcp" and known_error(result, "gas-seasons") < 1e-5
+
+
+def test_copies_of_a_long_column_change_nothing(monkeypatch):
+    case = investment(16)
+    plain = eqrun.solve(case)
+    monkeypatch.setattr(presolve, "_LONG_COLUMN", 8)
+    monkeypatch.setattr(presolve, "_SHARE", 3)
+    program = Scaling(Market(eqrun.load(case)).problem).problem.program
+    copied = presolve.Presolve(program)
+    solved = open_session(program, "mcp", Effort()).solve().point
+    assert copied.program.size > program.size and error(copied.program, copied.reduce(solved)) < 1e-8
+    assert price_gap(eqrun.solve(case), plain) < 1e-6
+
+
+def test_both_csv_writers_keep_every_digit_and_name(monkeypatch, tmp_path):
+    table = {"name": Coded.of(["NA", "=1", 'a,"b"']), "value": np.array([1 / 3, 1e-300, 2.0**70])}
+    for few in (0, 10):
+        monkeypatch.setattr(formats, "_FEW_ROWS", few)
+        formats.write_table(table, tmp_path / "t.csv")
+        assert rows(formats.read_table(tmp_path / "t.csv", formats.column_types(table))) == rows(table)

@@ -12,6 +12,7 @@ from eqrun.case.case import Case
 from eqrun.results.digest import mean_prices, sales_by_firm
 from eqrun.results.result import Result, columns
 from eqrun.table import Table, length, names, numbers
+from eqrun.table import figure as readable
 
 _BLUE, _RED, _GREY = "#2b6cb0", "#c53030", "#8492a6"
 _PANELS, _BARS, _PATHS, _NAMED_NODES = 6, 15, 32, 70
@@ -109,7 +110,7 @@ class Charts:
         for number, (label, bars) in enumerate(panels.items()):
             axes, shown = figure.add_subplot(1, len(panels), number + 1), list(bars.items())[:_BARS]
             drawn = axes.barh(range(len(shown)), [value for _, value in shown], color=_BLUE, height=0.65)
-            axes.bar_label(drawn, fmt=lambda value: f"{value:,.0f}" if abs(value) >= 1e3 else f"{value:.3g}", padding=3)
+            axes.bar_label(drawn, fmt=readable, padding=3)
             axes.set_yticks(range(len(shown)), [_short(name) for name, _ in shown])
             axes.set_xlabel(label + (f" ({_BARS} of {len(bars):,})" if len(bars) > _BARS else ""))
             axes.invert_yaxis()
@@ -159,6 +160,7 @@ class Charts:
             own, axes = commodity.codes == code, figure.add_subplot(1, len(shown), number + 1)
             name = commodity.names[code]
             congested = rent[own] > 10 * self.result.summary["tolerance"] * self.result.summary["scales"][name]["price"]
+            widest = f"{readable(np.abs(flow[own]).max())} {self.units.quantity}"
             _draw_links(axes, places[tail[own]], places[head[own]], np.abs(flow[own]), congested)
             axes.scatter(
                 *places.T,
@@ -169,7 +171,7 @@ class Charts:
             )
             for node, place in zip(nodes, places, strict=True) if len(nodes) <= _NAMED_NODES else ():
                 axes.annotate(_short(node), place, xytext=(6, 6), textcoords="offset points", zorder=4)
-            axes.set(title=f"{_short(name)}: the widest flow is {np.abs(flow[own]).max():,.4g} {self.units.quantity}")
+            axes.set(title=f"{_short(name)}: the widest flow is {widest}")
             axes.margins(0.08)
             axes.axis("off")
         return True

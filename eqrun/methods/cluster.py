@@ -104,7 +104,7 @@ class Cluster:
         while jobs:
             if time.time() > self._deadline:
                 raise TimeoutError
-            with suppress(TimeoutError, self._dask.CancelledError):
+            with suppress(TimeoutError, self._dask.CancelledError), self._client.as_current():
                 self._dask.wait(list(jobs), _POLL, "FIRST_COMPLETED")
             ended = [future for future in jobs if future.done()]
             if not ended:
@@ -142,7 +142,7 @@ class Cluster:
         return self._submit(lost)
 
     def close(self) -> None:
-        with suppress(Exception):  # the cluster may be gone
+        with suppress(Exception), self._client.as_current():  # the cluster may be gone
             jobs = [
                 self._client.submit(_forget, self._run, workers=[w], pure=False)
                 for w in set(self._home.values()) & set(self._client.nthreads())

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eqrun.case.formulas import escaped, unescaped
-from eqrun.table import Coded, Column, Table
+from eqrun.table import Coded, Column, Table, length
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMATS = ("csv", "parquet")
+_FEW_ROWS = 15_000  # these take less time to write than pyarrow takes to import
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
@@ -53,6 +54,10 @@ def write_table(table: Table, path: Path) -> None:
             coded = [name for name, column in table.items() if isinstance(column, Coded)]
             pyarrow.parquet.write_table(to_arrow(table, False), file, use_dictionary=coded, store_schema=False)
             return
+        file.write((",".join(_quoted(escaped(name)) for name in table) + "\n").encode())
+        if length(table) <= _FEW_ROWS:
+            file.write("".join(",".join(row) + "\n" for row in zip(*map(_cells, table.values()), strict=True)).encode())
+            return
         import pyarrow.csv
 
         safe = {
@@ -61,9 +66,14 @@ def write_table(table: Table, path: Path) -> None:
         }
         names = [name for column in safe.values() if isinstance(column, Coded) for name in column.names]
         quoting = "needed" if _NEEDS_QUOTES.search("".join(names)) else "none"
-        file.write((",".join(_quoted(escaped(name)) for name in table) + "\n").encode())
         options = pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting, batch_size=16384)
         pyarrow.csv.write_csv(to_arrow(safe, False), file, options)
+
+
+def _cells(column: Column) -> list[str]:
+    if isinstance(column, Coded):
+        return Coded(column.codes, [_quoted(escaped(name)) for name in column.names]).tolist()
+    return [repr(number).removesuffix(".0") for number in column.tolist()]
 
 
 def _quoted(text: str) -> str:

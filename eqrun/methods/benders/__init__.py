@@ -1,5 +1,6 @@
 """Benders decomposition, by stage and by firm."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,17 +17,17 @@ from eqrun.methods.options import Options
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, Program
 
+Stabilising = Callable[[Recourse, np.ndarray], Stabiliser]
 
-def start(problem: Problem, options: Options, stabiliser: type[Stabiliser] = Stabiliser) -> Run:
+
+def start(problem: Problem, options: Options, stabiliser: Stabilising = Stabiliser) -> Run:
     split = partition(problem, options.variant)
     recourse = Recourse(split, options)
     steps = _steps(problem, split, recourse, options, stabiliser)
     return Run(split.variant, recourse.subproblems.solver, steps, most_iterations=500, patience=60)
 
 
-def _steps(
-    problem: Problem, split: Partition, recourse: Recourse, options: Options, stabiliser: type[Stabiliser]
-) -> Steps:
+def _steps(problem: Problem, split: Partition, recourse: Recourse, options: Options, stabiliser: Stabilising) -> Steps:
     base = split.program.restricted(recourse.master_columns, recourse.master_rows)
     cuts, weight = Cuts(recourse), recourse.subproblems.weight
     if split.variant == "firm":
