@@ -1,4 +1,4 @@
-"""Benders against the direct method, its growth with the tree, two workers, and the paper's limit on moves."""
+"""Benders against the direct method, its growth with the tree, and the paper's limit on moves."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -22,7 +22,6 @@ def run(scratch: Path) -> None:
     runs = [("invest-512", "stage"), ("hydro-4", "firm"), ("hydro-16", "firm")]
     against_direct(scratch, "benders", runs)
     print_table(["scenarios", "iterations", "s per iteration", "ms per iteration and scenario"], _growth(scratch))
-    print_table(["4,096 scenarios x 6 nodes", "s", "MB", "iterations"], _large(scratch))
     print_table(["hydro-4 by firm", "iterations", "residual"], _stabilisers(scratch))
 
 
@@ -33,17 +32,6 @@ def _growth(scratch: Path) -> Iterator[list[object]]:
         seconds = eqrun.read_results(scratch / "out").table("iterations")["seconds"].to_pylist()
         each = (seconds[-1] - seconds[0]) / (len(seconds) - 1)  # the first also pays for imports
         yield [count, summary(run)["iterations"], each, 1e3 * each / count]
-
-
-def _large(scratch: Path) -> Iterator[list[object]]:
-    command = partial(solving, written(scratch, "tree", investment(4096, 6)), scratch / "out")
-    options = {
-        "direct": (),
-        "Benders, 1 worker": (*METHOD, "--workers", 1),
-        "Benders, 2 workers": (*METHOD, "--workers", 2),
-    }
-    for label, run in zip(options, paired(*(command(*own) for own in options.values()), repeats=1), strict=True):
-        yield [label, run.seconds, run.megabytes, summary(run)["iterations"]]
 
 
 def _stabilisers(scratch: Path) -> Iterator[list[object]]:

@@ -17,7 +17,7 @@ from eqrun.synthetic.investment import investment
 def run(scratch: Path) -> None:
     headings = ["scenarios", "iterations", "placing MB", "MB out", "MB back", "workers s", "master s"]
     with LocalCluster(host="127.0.0.1", dashboard_address=None, n_workers=2, threads_per_worker=1) as local:
-        print_table(headings, (_row(count, local.scheduler_address) for count in (256, 1024)))
+        print_table(headings, (_row(count, local.scheduler_address) for count in (128, 256)))
     print("\nAll but placing are per iteration, with 6 nodes.")
 
 

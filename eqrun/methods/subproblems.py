@@ -1,5 +1,6 @@
 """Independent pieces of a program, set up once, solved in batches and on any executor."""
 
+import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -20,9 +21,10 @@ from eqrun.solvers.session import Effort, Ending, Session
 
 DEFAULT_SOLVER = "cvxpy:piqp"
 _BATCH = 2_000  # variables: enough to hide the overhead of a call
+_BATCH_BUILT_ANEW = 10_000  # where the solver is set up for each call
 _WARM_STEPS = 12
 _FEWEST_BATCHES = 4  # so that workers have something to share, and no solver sees all the pieces
-_KEEP_WORKSPACES = 150_000  # variables; past this, all factorisations together would fill what one whole solve does
+_KEEP_WORKSPACES = 80_000  # variables; past this, all factorisations together would fill what one whole solve does
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class _Batch:
             outcome = outcome if outcome.ending is Ending.SOLVED else InteriorPoint(program, self.effort).solve()
         elif not (self.keep or program.is_linear):
             outcome = open_session(program, self.solver, self.effort).solve()
+            gc.collect(1)  # cvxpy's problems are cycles, and would keep their factorisations alive
         else:
             if change.cost_only not in self.sessions:
                 solver = "highs" if program.is_linear else self.solver
@@ -88,7 +91,8 @@ class Subproblems:
         group = np.zeros(self.count, dtype=int)
         if groups is not None:
             group[self.piece] = groups
-        size = _BATCH if groups is not None else min(_BATCH, program.size // _FEWEST_BATCHES + 1)
+        size = _BATCH if program.size <= _KEEP_WORKSPACES or program.is_linear else _BATCH_BUILT_ANEW
+        size = size if groups is not None else min(size, program.size // _FEWEST_BATCHES + 1)
         self._batch = batches(sizes, size, group)
         self._parts = parts(self._batch[self.piece], np.append(self._batch, -1)[row_piece])
         self._batches_of_terms = [set(self._batch[self.piece[t.columns[t.present]]].tolist()) for t in program.terms]

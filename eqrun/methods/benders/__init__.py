@@ -29,7 +29,7 @@ def start(problem: Problem, options: Options, stabiliser: Stabilising = Stabilis
 
 def _steps(problem: Problem, split: Partition, recourse: Recourse, options: Options, stabiliser: Stabilising) -> Steps:
     base = split.program.restricted(recourse.master_columns, recourse.master_rows)
-    cuts, weight = Cuts(recourse), recourse.subproblems.weight
+    cuts, weight = Cuts(recourse), recourse.bundles.weight
     if split.variant == "firm":
         previous = least_cost_start(problem, split, options)[recourse.master_columns]
     else:
@@ -70,4 +70,4 @@ def _with_cuts(base: Program, rows: CutRows, weight: np.ndarray) -> Program:
     wider = base.with_columns(sp.csr_array((len(base.rhs), len(cost))), cost, -np.inf, np.inf)
     slopes = sp.block_diag([base.slopes, sp.csr_array((len(weight), len(weight))), rows.slopes], format="csr")
     worth = np.concatenate([base.worth, weight, weight[rows.owner]])
-    return replace(wider, slopes=slopes, worth=worth).with_rows(rows.matrix, rows.rhs, True, weight[rows.piece])
+    return replace(wider, slopes=slopes, worth=worth).with_rows(rows.matrix, rows.rhs, True, weight[rows.bundle])

@@ -6,7 +6,7 @@ A subproblem's solution x_k with multipliers y_k at the trial point z_k gives Ga
 
 in which the master itself chooses the levels q and values them by the mapping M q. The cut is valid for an
 asymmetric M, and mixes of cuts reproduce a quadratic cost exactly, which tangent planes never do. Only q's part in the
-span of the x_k matters, so the master gets a few coordinates per subproblem in place of q. Where M is 0, this is
+span of the x_k matters, so the master gets a few coordinates per bundle in place of q. Where M is 0, this is
 Benders' own cut.
 """
 
@@ -19,44 +19,45 @@ from eqrun.methods.benders.recourse import Evaluation, Recourse
 
 _IDLE = 1e-6  # the weight below which a cut has no part in the master's solution
 _PATIENCE = 5  # iterations for which an idle cut is kept
+_CHUNK = 20_000  # variables
 _FLAT = 1e-13  # squared length of a direction that is only rounding error
 
 
 @dataclass(frozen=True)
 class CutRows:
-    """Rows over the master's variables, each subproblem's theta, and the coordinates. Weights are divided out."""
+    """Rows over the master's variables, each bundle's theta, and the coordinates. Weights are divided out."""
 
     matrix: sp.csr_array
     rhs: np.ndarray
-    piece: np.ndarray  # per row
+    bundle: np.ndarray  # per row
     slopes: sp.csr_array  # of the coordinates
-    owner: np.ndarray  # per coordinate, its piece
+    owner: np.ndarray  # per coordinate, its bundle
     feasibility: int  # how many of the rows are feasibility cuts
 
 
 class Cuts:
-    """Held in layers: each layer has room for one cut of every subproblem."""
+    """Held in layers: each layer has room for one cut of every bundle."""
 
     def __init__(self, recourse: Recourse) -> None:
         self._recourse = recourse
-        self._pieces = pieces = recourse.subproblems
+        self._bundles = bundles = recourse.bundles
         slopes = recourse.program.slopes
         curved = np.flatnonzero(np.diff(slopes.indptr) + np.bincount(slopes.indices, minlength=slopes.shape[0]))
-        self._curved = curved[np.argsort(pieces.piece[curved], kind="stable")]
+        self._curved = curved[np.argsort(bundles.of_column[curved], kind="stable")]
         self._slopes = sp.csr_array(slopes[self._curved][:, self._curved])
-        self._owner = pieces.piece[self._curved]
-        # A gradient has an entry for each pair of a subproblem and a master variable in its rows.
+        self._owner = bundles.of_column[self._curved]
+        # A gradient has an entry for each pair of a bundle and a master variable in its rows.
         links = recourse.links.tocoo()
         width = max(links.shape[1], 1)
-        pairs, pair = np.unique(pieces.row_piece[links.row] * np.int64(width) + links.col, return_inverse=True)
-        self._pair_piece, self._pair_column = np.divmod(pairs, width)
+        pairs, pair = np.unique(bundles.of_row[links.row] * np.int64(width) + links.col, return_inverse=True)
+        self._pair_bundle, self._pair_column = np.divmod(pairs, width)
         self._to_gradient = sp.csr_array((links.data, (pair, links.row)), shape=(len(pairs), links.shape[0]))
         self._layers: list[dict[str, np.ndarray]] = []
         self._belongs = {
-            **dict.fromkeys(("constant", "optimality", "idle"), np.arange(pieces.count)),
-            "gradient": self._pair_piece,
+            **dict.fromkeys(("constant", "optimality", "idle"), np.arange(bundles.count)),
+            "gradient": self._pair_bundle,
             "x": self._owner,
-            "y": pieces.row_piece,
+            "y": bundles.of_row,
         }
         self._latest = self._mixed = np.zeros(len(self._curved))
 
@@ -69,14 +70,14 @@ class Cuts:
 
     def add(self, found: Evaluation) -> None:
         self._latest = found.point.x[self._curved]
-        self._store(np.ones(self._pieces.count, dtype=bool), found.value, found.point.y, found.trial, True)
+        self._store(np.ones(self._bundles.count, dtype=bool), found.value, found.point.y, found.trial, True)
         if found.shortage.any():
             self._store(found.shortage > 0, found.shortage, found.ray, found.trial, False)
 
     def _store(self, new: np.ndarray, value: np.ndarray, y: np.ndarray, trial: np.ndarray, optimality: bool) -> None:
-        count, gradient = self._pieces.count, self._to_gradient @ y
+        count, gradient = self._bundles.count, self._to_gradient @ y
         cut = {
-            "constant": value - np.bincount(self._pair_piece, gradient * trial[self._pair_column], count),
+            "constant": value - np.bincount(self._pair_bundle, gradient * trial[self._pair_column], count),
             "optimality": np.full(count, optimality),
             "idle": np.zeros(count, dtype=int),
             "gradient": gradient,
@@ -84,67 +85,67 @@ class Cuts:
             "y": y,
         }
         for layer in self._layers:
-            change = np.bincount(self._pair_piece, np.abs(layer["gradient"] - gradient), count)
+            change = np.bincount(self._pair_bundle, np.abs(layer["gradient"] - gradient), count)
             change = change + np.abs(layer["constant"] - cut["constant"])
-            known = new & (change < 1e-9 * self._pieces.weight) & (layer["optimality"] == optimality)
+            known = new & (change < 1e-9 * self._bundles.weight) & (layer["optimality"] == optimality)
             layer["idle"][known] = 0
             new = new & ~known
         for layer in self._layers:
             if (free := new & (layer["idle"] > _PATIENCE)).any():
-                for name, piece in self._belongs.items():
-                    np.copyto(layer[name], cut[name], where=free[piece])
+                for name, bundle in self._belongs.items():
+                    np.copyto(layer[name], cut[name], where=free[bundle])
                 new = new & ~free
         if new.any():
             self._layers.append({name: values.copy() for name, values in cut.items()})
             self._layers[-1]["idle"][~new] = _PATIENCE + 1
 
     def rows(self) -> CutRows:
-        pieces, alive, optimality = self._pieces, self._alive, self._stacked("optimality")
+        bundles, alive, optimality = self._bundles, self._alive, self._stacked("optimality")
         number = np.cumsum(alive).reshape(alive.shape) - 1
-        layer, piece = np.nonzero(alive)
+        layer, bundle = np.nonzero(alive)
         # q is measured from the latest solution, so that the master's numbers stay small near the end.
-        pulls = (self._slopes.T @ self._latest) * self._stacked("x")
-        shift = np.array([np.bincount(self._owner, pull, pieces.count) for pull in pulls])
+        pull = self._slopes.T @ self._latest
+        shift = np.array([np.bincount(self._owner, pull * one["x"], bundles.count) for one in self._layers])
         constant = self._stacked("constant") - optimality * shift
-        held, pair = np.nonzero(alive[:, self._pair_piece])
-        entries = self._stacked("gradient")[held, pair], (number[held, self._pair_piece[pair]], self._pair_column[pair])
-        gradients = sp.csr_array(entries, shape=(len(piece), self._recourse.links.shape[1]))
-        theta = (-1.0 * optimality[layer, piece], (np.arange(len(piece)), piece))
+        held, pair = np.nonzero(alive[:, self._pair_bundle])
+        entries = (
+            self._stacked("gradient")[held, pair],
+            (number[held, self._pair_bundle[pair]], self._pair_column[pair]),
+        )
+        gradients = sp.csr_array(entries, shape=(len(bundle), self._recourse.links.shape[1]))
+        theta = (-1.0 * optimality[layer, bundle], (np.arange(len(bundle)), bundle))
         coordinates, slopes, owner = self._coordinates(alive & optimality, number)
-        level = sp.diags_array(1 / pieces.weight[piece])
+        level = sp.diags_array(1 / bundles.weight[bundle])
         matrix = sp.hstack(
-            [level @ gradients, sp.csr_array(theta, shape=(len(piece), pieces.count)), coordinates], "csr"
+            [level @ gradients, sp.csr_array(theta, shape=(len(bundle), bundles.count)), coordinates], "csr"
         )
         matrix.eliminate_zeros()
         return CutRows(
             matrix,
-            -constant[layer, piece] / pieces.weight[piece],
-            piece,
+            -constant[layer, bundle] / bundles.weight[bundle],
+            bundle,
             slopes,
             owner,
             int((alive & ~optimality).sum()),
         )
 
     def _coordinates(self, used: np.ndarray, number: np.ndarray) -> tuple[sp.csr_array, sp.csr_array, np.ndarray]:
-        """Per subproblem an orthonormal basis of its solutions' differences: the cuts' entries, and the mapping."""
+        """Per bundle an orthonormal basis of its solutions' differences: the cuts' entries, and the mapping."""
         height = number.max() + 1
         if not len(self._curved):
             return sp.csr_array((height, 0)), sp.csr_array((0, 0)), np.zeros(0, dtype=int)
-        piece, first = np.unique(self._owner, return_index=True)
-        weight = self._pieces.weight[piece]
-        moves = (self._stacked("x") - self._latest) * used[:, self._owner]
-        pulls = (self._slopes @ moves.T).T
-        gram = np.array([np.add.reduceat(move * pulls, first, axis=1) for move in moves]).transpose(2, 0, 1)
-        gram /= weight[:, None, None]
+        bundle, first = np.unique(self._owner, return_index=True)
+        weight = self._bundles.weight[bundle]
+        gram = self._gram(first) * (used.T[bundle, :, None] & used.T[bundle, None, :]) / weight[:, None, None]
         length, basis = np.linalg.eigh(gram + gram.transpose(0, 2, 1))
         kept = length > _FLAT * np.maximum(length[:, -1:], 1.0)
         basis *= (kept / np.sqrt(np.where(kept, length / 2, 1.0)))[:, None, :]
         seen = basis.transpose(0, 2, 1) @ gram
         column, size = np.cumsum(kept).reshape(kept.shape) - 1, int(kept.sum())
-        p, i, k = np.nonzero(kept[:, :, None] & used[:, piece].T[:, None, :])
-        entries = sp.csr_array((-seen[p, i, k], (number[k, piece[p]], column[p, i])), shape=(height, size))
-        owner = piece[np.nonzero(kept)[0]]
-        slopes = sp.diags_array(self._pieces.weight[owner], shape=(size, size), format="csr")
+        p, i, k = np.nonzero(kept[:, :, None] & used[:, bundle].T[:, None, :])
+        entries = sp.csr_array((-seen[p, i, k], (number[k, bundle[p]], column[p, i])), shape=(height, size))
+        owner = bundle[np.nonzero(kept)[0]]
+        slopes = sp.diags_array(self._bundles.weight[owner], shape=(size, size), format="csr")
         if not self._recourse.program.is_symmetric:
             skew = seen @ basis
             skew = (skew - skew.transpose(0, 2, 1)) / 2 * weight[:, None, None]
@@ -152,15 +153,25 @@ class Cuts:
             slopes = slopes + sp.csr_array((skew[p, i, j], (column[p, i], column[p, j])), shape=(size, size))
         return entries, slopes, owner
 
+    def _gram(self, first: np.ndarray) -> np.ndarray:
+        """Bundles x layers x layers: move' M move. A few bundles at a time, so as not to copy all the layers."""
+        ends, blocks = np.append(first, len(self._curved)), []
+        for some in np.split(np.arange(len(first)), np.flatnonzero(np.diff(first // _CHUNK)) + 1):
+            span = slice(first[some[0]], ends[some[-1] + 1])
+            moves = np.array([layer["x"][span] for layer in self._layers]) - self._latest[span]
+            pulls = (self._slopes[span, span] @ moves.T).T
+            blocks.append([np.add.reduceat(move * pulls, first[some] - span.start, axis=1) for move in moves])
+        return np.concatenate(blocks, axis=2).transpose(2, 0, 1)
+
     def weigh(self, multipliers: np.ndarray) -> np.ndarray:
         """The subproblems' row multipliers, mixed as the master mixed their cuts. Idle cuts grow older."""
-        pieces, alive = self._pieces, self._alive
+        bundles, alive = self._bundles, self._alive
         share = np.zeros(alive.shape)
         share[alive] = multipliers
-        share /= pieces.weight
-        y, self._mixed = np.zeros(len(pieces.row_piece)), np.zeros(len(self._curved))
+        share /= bundles.weight
+        y, self._mixed = np.zeros(len(bundles.of_row)), np.zeros(len(self._curved))
         for layer, part in zip(self._layers, share, strict=True):
-            y += part[pieces.row_piece] * layer["y"]
+            y += part[bundles.of_row] * layer["y"]
             self._mixed += (part * layer["optimality"])[self._owner] * layer["x"]
             layer["idle"] = np.where(part > _IDLE, 0, layer["idle"] + 1)
         return y

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from eqrun.methods.benders.bundles import Bundles
 from eqrun.methods.benders.partition import Partition
 from eqrun.methods.options import Options
 from eqrun.methods.subproblems import Change, Subproblems
@@ -20,8 +21,8 @@ class Evaluation:
 
     trial: np.ndarray
     point: Point
-    value: np.ndarray  # per piece, F(x)'x with the penalties
-    shortage: np.ndarray  # per piece, how far the trial point is from any plan; 0 if it has one
+    value: np.ndarray  # per bundle, F(x)'x with the penalties
+    shortage: np.ndarray  # per bundle, how far the trial point is from any plan; 0 if it has one
     ray: np.ndarray  # per row, the multipliers that prove the shortage
 
 
@@ -46,6 +47,7 @@ class Recourse:
             own = partition.groups[self.columns]
             groups = np.append(own, own[program.matrix.indices[program.matrix.indptr[slack_row]]])
         self.subproblems = Subproblems(self.program, options, groups)
+        self.bundles = Bundles(self.subproblems, self.links)
         self._is_slack = np.arange(self.program.size) >= program.size
         self._cost = self.program.cost
 
@@ -62,7 +64,8 @@ class Recourse:
             # A plan exists, so the penalty was cheaper than keeping to it.
             if (missed & ~short).any():
                 self._cost = np.where(self._is_slack & (missed & ~short)[pieces.piece], 10 * cost, cost)
-        return Evaluation(trial, point, self._value(point, cost, rhs), shortage, ray)
+        value, shortage = map(self.bundles.gathered, (self._value(point, cost, rhs), shortage))
+        return Evaluation(trial, point, value, shortage, ray)
 
     def _value(self, point: Point, cost: np.ndarray, rhs: np.ndarray) -> np.ndarray:
         """Taken from the multipliers, so that a solver's small misses do not make a cut invalid."""
