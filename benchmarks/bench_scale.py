@@ -33,7 +33,7 @@ def _growth(scratch: Path) -> Iterator[list[object]]:
 
 def _floor(scratch: Path) -> Iterator[list[object]]:
     for label, data in (
-        ("hydro, 256 scenarios", hydro(256, 10)),
+        ("hydro, 512 scenarios", hydro(512, 14)),
         ("investment, 4,096 scenarios x 6 nodes", investment(4096, 6)),
         ("gas, 300 nodes, 30 price takers", gas(300) | {"market": {"competition": "perfect"}}),
         ("118 buses, 4 Cournot firms, 8,760 hours", grid(118, firms=4, periods=8760, hourly=True)),

@@ -53,16 +53,16 @@ class _Batch:
         if change.pull is not None or change.levels:
             self.pull, self.sessions = self.pull if change.pull is None else change.pull, {}
         program = self._changed(change)
+        solver = "highs" if program.is_linear else self.solver
         if program.terms and self.last:
             # A curve costs many steps from afar, and prices move little from one call to the next.
             outcome = InteriorPoint(program, replace(self.effort, iterations=_WARM_STEPS)).solve(near=self.last)
             outcome = outcome if outcome.ending is Ending.SOLVED else InteriorPoint(program, self.effort).solve()
-        elif not (self.keep or program.is_linear):
-            outcome = open_session(program, self.solver, self.effort).solve()
+        elif not (self.keep or (program.is_linear and not change.cost_only)):
+            outcome = open_session(program, solver, self.effort).solve()
             gc.collect(1)  # cvxpy's problems are cycles, and would keep their factorisations alive
         else:
             if change.cost_only not in self.sessions:
-                solver = "highs" if program.is_linear else self.solver
                 self.sessions[change.cost_only] = open_session(program, solver, self.effort)
             outcome = self.sessions[change.cost_only].solve(change.cost, change.rhs)
         point, error = mended(program, outcome, self.effort, self.wanted)
