@@ -188,3 +188,12 @@ def test_an_idle_arc_has_a_tariff_that_means_something(method, capacity, cost, t
     result = eqrun.solve(case, method=method, solver="piqp")
     assert column(result, "tariffs", "tariff") == approx([tariff], rel=1e-3)
     assert column(result, "flows", "rent") == approx([tariff - cost], abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["direct", "benders", "dw", "auction"])
+def test_a_prohibitive_backup_does_not_loosen_the_certificate(method):
+    backups = {f"backup{i}": {"firm": "north", "node": "town", "cost": 1e6} for i in range(3)}
+    case = duopoly(demands={"load": {"node": "town", "quantity": 30}})
+    case["plants"] = {"main": {"firm": "north", "node": "town", "cost": 20, "capacity": 40}} | backups
+    result = eqrun.solve(eqrun.load(case, competition="perfect"), method=method, solver="piqp")
+    assert prices(result) == approx([20], rel=5e-4)

@@ -1,7 +1,8 @@
 """A typical price and quantity for each commodity: what the certificate's tolerance is relative to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import median
+from statistics import median, median_low
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from eqrun.case.case import Case
 from eqrun.case.components import Demand
 from eqrun.case.fields import Grain, Varying
 from eqrun.market.places import Places
+
+_SPAN, _MOST_RAISE = 1e4, 100.0
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,13 @@ def natural_scales(case: Case, places: Places) -> Scales:
     levels = np.array([_size(case, demand.price or demand.intercept, Grain.BLOCK) for demand in demands])
     capacities = np.array([_size(case, plant.capacity, Grain.SLOT) for plant in plants])
     costs = np.array([_size(case, plant.cost, Grain.SLOT) for plant in plants])
+    # Where running costs are small, prices come from the cost of new capacity.
+    outlays = np.array(
+        [_size(case, plant.expansion.cost if plant.expansion else None, Grain.STATE) for plant in plants]
+    )
+    costs = costs + outlays / (case.hours.sum(axis=1).mean() * len(spec.periods))
     curvatures = np.array([_size(case, plant.quadratic_cost, Grain.SLOT) for plant in plants])
+    caps = np.array([_size(case, demand.price_cap, Grain.BLOCK) for demand in demands])
     wanted, made = places.commodity[places.of(demands)], places.commodity[places.of(plants)]
     grows = bool(spec.converters or spec.storages) or any(plant.expansion for plant in plants)
     price, quantity = np.zeros((2, len(spec.commodities)))
@@ -34,19 +43,24 @@ def natural_scales(case: Case, places: Places) -> Scales:
         size = _typical(sizes[wanted == commodity]) or _typical(capacities[own])
         # A nearly flat demand curve suggests a quantity that no plant could supply.
         quantity[commodity] = size if grows else min(size, capacities[own].sum() or np.inf)
-        cost = _typical(costs[own] + curvatures[own] * np.minimum(capacities[own], quantity[commodity]))
+        marginal = costs[own] + curvatures[own] * np.minimum(capacities[own], quantity[commodity])
+        # Backup plants at a prohibitive cost may be the majority, but they come after the usual load is met.
+        order = np.argsort(marginal)
+        needed = np.searchsorted(np.cumsum(capacities[own][order]), 2 * sizes[wanted == commodity].sum()) + 1
+        cost = _typical(marginal[order][: max(needed, np.count_nonzero(marginal == 0) + 1)], median_low)
         level = _typical(levels[wanted == commodity])
         # Equilibrium prices lie between costs and what consumers would pay.
-        price[commodity] = np.sqrt(level * np.clip(cost, level / 100, level)) if level else cost
-    caps = np.array([_size(case, demand.price_cap, Grain.BLOCK) for demand in demands])
+        dearest = max(costs[own].max(initial=0.0), caps[wanted == commodity].max(initial=0.0))
+        fixed = np.clip(dearest / _SPAN, cost, _MOST_RAISE * cost)  # so that the dearest is within a solver's digits
+        price[commodity] = np.sqrt(level * np.clip(cost, level / 100, level)) if level else fixed
     price[price == 0] = _typical(price) or _typical(caps) or 1.0
     quantity[quantity == 0] = _typical(quantity) or 1.0
     return Scales(price, quantity, sizes)
 
 
-def _typical(sizes: np.ndarray) -> float:
+def _typical(sizes: np.ndarray, middle: Callable[[list[float]], float] = median) -> float:
     usable = sizes[(sizes > 0) & np.isfinite(sizes)]
-    return float(median(usable.tolist())) if len(usable) else 0.0
+    return float(middle(usable.tolist())) if len(usable) else 0.0
 
 
 def _size(case: Case, value: Varying | None, grain: Grain) -> float:

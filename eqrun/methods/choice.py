@@ -25,15 +25,21 @@ def run_method(problem: Problem, method: str, options: Options) -> Solution:
         raise MethodError("the direct method runs on one machine; a cluster serves benders, dw, auction and sweeps")
     if options.solver:
         check_solver(options.solver)
-    if method == "direct" and options.variant != "pies":
-        solution = solve_directly(problem, options)
-    else:
-        module = import_module(f"eqrun.methods.{'pies' if method == 'direct' else method}")
-        solution = iterate(problem, module.start, options)
     program = problem.program
+    if not program.size or (method == "direct" and options.variant != "pies"):
+        solution = solve_directly(problem, options)
+        if solution.stopped and not (solution.at_users_limit or options.variant or program.is_symmetric):
+            last_resort = _iterated(problem, "pies", options)
+            solution = solution if last_resort.stopped else last_resort
+    else:
+        solution = _iterated(problem, "pies" if method == "direct" else method, options)
     if program.positive.any() and not solution.stopped:
         # An isoelastic price within the tolerance of 0 may be on its way there, with no end to the quantity.
         prices = -program.mapping(solution.point.x) / program.worth
         if prices[program.positive].min() < 100 * options.tolerance:
             raise_if_none(Scaling(problem), options)
     return solution
+
+
+def _iterated(problem: Problem, module: str, options: Options) -> Solution:
+    return iterate(problem, import_module(f"eqrun.methods.{module}").start, options)

@@ -99,7 +99,9 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
         stall = Stalled("")
     except STOPS as stop:
         stall = as_stall(stop, options)
-    if stall.doubts_existence and not certified:
+    if certified:
+        stall = Stalled("")
+    elif stall.doubts_existence:
         raise_if_none(scaling, options)
     prices = np.array(path) if path else None
     return Solution(best, run.variant, run.solver, len(history), history, stall.reason, stall.at_users_limit, prices)

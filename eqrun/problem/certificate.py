@@ -25,15 +25,24 @@ def certify(problem: Problem, point: Point) -> Certificate:
     program = problem.program
     with np.errstate(all="ignore"):
         unit, row_unit = _units(problem, point.x)
-        pull = program.reduced_costs(point) / problem.variables.worth
+        level = _price_level(problem, point)
+        pull = program.reduced_costs(point) / problem.variables.worth / level
         # The median of the pull and the distances to both bounds: 0 only where the variable is feasible and content.
         variables = np.abs(np.clip(pull, (point.x - program.upper) / unit, (point.x - program.lower) / unit))
         variables[~np.isfinite(pull) | (program.lower > program.upper)] = np.inf
         slack = (program.rhs - program.matrix @ point.x) / row_unit
-        rows = np.abs(np.where(program.inequality, np.minimum(slack, point.y / problem.rows.worth), slack))
+        rows = np.abs(np.where(program.inequality, np.minimum(slack, point.y / problem.rows.worth / level), slack))
     variables[np.isnan(variables)] = np.inf
     rows[np.isnan(rows) | ~np.isfinite(point.y)] = np.inf
     return Certificate(variables, rows)
+
+
+def _price_level(problem: Problem, point: Point) -> float:
+    """Prices that come out far below the case's scale are held to their own size."""
+    clearing = problem.rows.role == Role.CLEARING
+    prices = np.abs(point.y[clearing] / problem.rows.worth[clearing])
+    median = np.partition(prices, len(prices) // 2)[len(prices) // 2] if len(prices) else 1.0
+    return float(np.clip(2 * median, 0.01, 1.0))
 
 
 def _units(problem: Problem, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

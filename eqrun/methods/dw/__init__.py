@@ -19,7 +19,7 @@ _CONVEX_MASTERS = ("approximate", "pies")
 
 
 def start(problem: Problem, options: Options) -> Run:
-    variant = options.variant or ("modified" if has_grid(problem) else "standard")
+    variant = options.variant or _fastest(problem)
     linking: Linking
     if variant == "regional":
         linking = by_region(problem)
@@ -30,6 +30,12 @@ def start(problem: Problem, options: Options) -> Run:
     pricing = Pricing(linking.own, options)
     steps = _steps(linking, pricing, variant, options, problem.money)
     return Run(variant, pricing.pieces.convex_solver, steps, most_iterations=2000, patience=150)
+
+
+def _fastest(problem: Problem) -> str:
+    if not has_grid(problem):
+        return "standard"
+    return "modified" if problem.program.is_symmetric else "pies"
 
 
 def _steps(linking: Linking, pricing: Pricing, variant: str, options: Options, money: float) -> Steps:
