@@ -85,3 +85,11 @@ def test_wrong_observations_are_placed(text, message, tmp_path):
     (tmp_path / "seen.csv").write_text(text)
     with pytest.raises(eqrun.CaseError, match=message):
         calibrate(KNOWN / "gas-13.yaml", tmp_path / "seen.csv")
+
+
+def test_a_descent_that_overshoots_into_a_firms_capacity_recovers(tmp_path):
+    planted = [0.29, 0.79, 0.73, 0.38, 0.55, 0.51, 0.66, 0.75, 0.27, 1, 0.79, 0.5]
+    conduct = {f"firms.f{firm}.market_power": power for firm, power in enumerate(planted)}
+    eqrun.solve(eqrun.load(KNOWN / "gas-13.yaml", conduct)).write(tmp_path)
+    summary = eqrun.calibrate(KNOWN / "gas-13.yaml", tmp_path).summary
+    assert summary["parameters"] == pytest.approx(conduct, abs=1e-3) and summary["solves"] < 30

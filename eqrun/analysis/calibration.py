@@ -85,12 +85,12 @@ class _Fit:
             self._observe(*derivatives(self.parameters, trial.values, trial.market, trial.point)) / self._scale[:, None]
         )
 
-    def descend(self, best: _Trial) -> tuple[_Trial, np.ndarray, bool]:
+    def descend(self, best: _Trial, fall: np.ndarray | float = 10.0) -> tuple[_Trial, np.ndarray, bool]:
         """The best trial, its Jacobian, and whether no step improves on it."""
         jacobian, damping, count = self.jacobian(best), 1e-10, len(best.values)
         while len(self.misfits) < _MOST_SOLVES:
-            # Sales go with 1 / conduct, so a straight line overshoots towards 0: a value falls tenfold at most.
-            lower, upper = np.maximum(best.values / 10, _FLOOR), self.parameters.upper
+            # Sales go with 1 / conduct, so a straight line overshoots towards 0: a value falls by `fall` at most.
+            lower, upper = np.maximum(best.values / fall, _FLOOR), self.parameters.upper
             size = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-2)
             reduced = np.asarray(np.linalg.qr(np.column_stack([jacobian / size, -best.errors]), mode="r"))
             matrix = np.vstack([reduced[:, :-1], np.sqrt(damping) * np.eye(count)])
@@ -115,7 +115,7 @@ class _Fit:
         # A firm at its capacity does not respond to a little more market power, which stalls a descent from below.
         stalled = _idle(jacobian) & parameters.is_conduct & (best.values < 1)
         if stalled.any() and best.misfit > _TOLERANCE and (again := self.attempt(np.where(stalled, 1.0, best.values))):
-            second = self.descend(again)
+            second = self.descend(again, np.where(stalled, 1.5, 10.0))  # gently, or it would overshoot again
             if second[0].misfit < best.misfit - _TOLERANCE:
                 best, jacobian, settled = second
         # Price takers can swap customers at no cost, so forcing a fit to their own sales would distort the others.
