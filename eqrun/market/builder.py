@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from eqrun.case.case import Case
 from eqrun.case.fields import Grain
 from eqrun.errors import Fault
-from eqrun.market.items import Family, Items, Values
+from eqrun.market.items import Family, Items, Values, spread
 from eqrun.market.places import Places
 from eqrun.market.scales import natural_scales
 from eqrun.problem.labels import Agent, Labels, Role
@@ -46,8 +46,9 @@ class _Side:
         self.count += count
         self.families.append(Family(what, items, grain, index))
         for name, values in columns.items():
-            spread = np.broadcast_to(values, where.shape)
-            self.columns[name].append(spread.ravel() if count == where.size else spread[where])
+            if count or name not in self.columns:
+                everywhere = spread(values, where.shape)
+                self.columns[name].append(everywhere.ravel() if count == where.size else everywhere[where])
         return index
 
     def take(self, name: str) -> np.ndarray:
@@ -65,7 +66,10 @@ class _Entries:
 
     def add(self, rows: np.ndarray, columns: np.ndarray, values: Values) -> None:
         """Broadcasts its arguments and skips what is absent."""
-        rows, columns, values = np.broadcast_arrays(rows, columns, values)
+        if not (rows.size and columns.size):
+            return
+        shape = np.broadcast(rows, columns, values).shape
+        rows, columns, values = (spread(part, shape) for part in (rows, columns, values))
         kept = (rows >= 0) & (columns >= 0) & (values != 0)
         self.parts.append((rows[kept], columns[kept], values[kept]))
 
@@ -115,7 +119,7 @@ class Builder:
         """Rates per block or slot, energy per state. An item below its commodity's scale is held to its `size`."""
         commodity = self.places.commodity[items.place][:, None, None]
         unit = self.scales.quantity[commodity] * (self.period_hours if grain is Grain.STATE else 1.0)
-        unit = np.where(np.greater(size, 0), np.clip(size, SMALLEST_UNIT * unit, unit), unit)
+        unit = np.where(np.greater(size, 0), np.minimum(np.maximum(size, SMALLEST_UNIT * unit), unit), unit)
         return Measure(unit, self.scales.price[commodity] * self.weight[grain])
 
     def variables(
@@ -151,8 +155,7 @@ class Builder:
 
     def add_cost(self, variables: np.ndarray, money: Values) -> None:
         """Adds a constant, in expected and discounted money, to F."""
-        variables, money = np.broadcast_arrays(variables, money)
-        self._costs.append((variables[variables >= 0], money[variables >= 0]))
+        self._costs.append((variables[variables >= 0], spread(money, variables.shape)[variables >= 0]))
 
     def finish(self) -> Problem:
         variables, rows = self._variables.labels(), self._rows.labels()
@@ -176,7 +179,7 @@ class Builder:
         return Problem(program, variables, rows, np.array(self.agents))
 
     def _spread(self, where: Values, items: Items, grain: Grain) -> np.ndarray:
-        return np.broadcast_to(where, (len(items), self.timeline.states, self.case.values.width(grain)))
+        return spread(where, (len(items), self.timeline.states, self.case.values.width(grain)))
 
     def _labels(self, items: Items, grain: Grain, role: Role, measure: Measure) -> dict[str, Values]:
         timeline, none = self.timeline, np.array(-1)

@@ -11,6 +11,7 @@ import scipy.sparse as sp
 from eqrun.case.case import Case
 from eqrun.case.fields import Grain
 from eqrun.errors import Fault
+from eqrun.problem.scaling import scale_entries
 
 _SINGULAR = 1e12  # the condition number past which elasticities do not determine prices
 
@@ -58,7 +59,7 @@ def demand_system(case: Case) -> DemandSystem:
         before = sp.csr_array((lag, (market.ravel(), market[:, case.timeline.parent].ravel())), shape=powers.shape)
         powers = powers - powers @ before
     linear = reference & ~isoelastic
-    slopes = sp.diags_array(price * linear) @ powers @ sp.diags_array(1 / quantity)
+    slopes = scale_entries(powers, price * linear, 1 / quantity)
     return DemandSystem(
         elastic=marked([demand.form != "fixed" for demand in demands]),
         isoelastic=isoelastic,
@@ -117,7 +118,7 @@ def _inverse(case: Case, own: np.ndarray, cross: sp.coo_array) -> sp.csr_array:
 
 def rising_markets(system: DemandSystem, weight: np.ndarray) -> np.ndarray:
     """The markets at which the weighted system fails to be monotone; isoelastic ones at their reference point."""
-    slopes = system.slopes + sp.diags_array(system.price) @ system.powers @ sp.diags_array(1 / system.quantity)
+    slopes = system.slopes + scale_entries(system.powers, system.price, 1 / system.quantity)
     if slopes.nnz == np.count_nonzero(slopes.diagonal()):
         return np.flatnonzero(slopes.diagonal() > 0)
     falling = sp.diags_array(-weight) @ slopes

@@ -12,6 +12,13 @@ from eqrun.table import Coded, Table
 Values = np.ndarray | float | bool
 
 
+def spread(values: Values, shape: tuple[int, ...]) -> np.ndarray:
+    """As a new array of this shape. On small cases, `np.broadcast_to` would take most of the build."""
+    array = np.empty(shape, np.asarray(values).dtype)
+    array[...] = values
+    return array
+
+
 @dataclass(frozen=True)
 class Items:
     """Such as the plants, or each firm's share of each arc."""
@@ -65,13 +72,13 @@ def long_table(
     """A row for each item, state and cell that `where` marks."""
     block = {Grain.SLOT: timeline.block, Grain.BLOCK: np.arange(len(timeline.blocks))}.get(grain)
     shape = (len(next(iter(keys.values()))), timeline.states, 1 if block is None else len(block))
-    chosen = slice(None) if np.all(where) else np.broadcast_to(where, shape).ravel()
+    chosen = slice(None) if np.all(where) else spread(where, shape).ravel()
 
-    def spread(array: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(array, shape).ravel()[chosen]
+    def column(array: np.ndarray) -> np.ndarray:
+        return spread(array, shape).ravel()[chosen]
 
     def names(codes: np.ndarray, labels: list[str]) -> Coded:
-        return Coded(spread(codes.astype(np.int32)), labels)
+        return Coded(column(codes.astype(np.int32)), labels)
 
     table: Table = {name: names(key.codes[:, None, None], list(key.names)) for name, key in keys.items()}
     table["scenario"] = names(timeline.scenario[:, None], timeline.scenarios)
@@ -79,5 +86,5 @@ def long_table(
     if block is not None:
         table["block"] = names(block, timeline.blocks)
     if grain is Grain.SLOT:
-        table["slot"] = spread(timeline.slot.astype(np.int32) + 1)
-    return table | {name: spread(array) + 0.0 for name, array in values.items()}  # + 0.0 turns -0.0 into 0.0
+        table["slot"] = column(timeline.slot.astype(np.int32) + 1)
+    return table | {name: column(array) + 0.0 for name, array in values.items()}  # + 0.0 turns -0.0 into 0.0

@@ -16,20 +16,25 @@ def with_plain_idle_tariffs(problem: Problem, point: Point, tolerance: float) ->
         return point
     sizes = abs(program.matrix)
     idle = sizes @ (np.abs(point.x) > tolerance * problem.variables.unit) == 0
-    y = point.y.copy()
+    if not (idle & services).any():
+        return point
+    y, mapping, entries, transpose = point.y.copy(), program.mapping(point.x), program.matrix.tocoo(), program.matrix.T
 
-    def break_even(rows: np.ndarray, outlets_only: bool) -> None:
-        """Moves each multiplier to where the first of its row's variables would just begin to pay."""
-        entries, change = program.matrix[rows].tocoo(), np.full(len(rows), -np.inf)
-        kept = entries.data > 0 if outlets_only else slice(None)
-        needed = -program.reduced_costs(Point(point.x, y))[entries.col] / entries.data
-        np.maximum.at(change, entries.row[kept], needed[kept])
-        y[rows] += np.where(np.isfinite(change), change, 0.0)
+    def break_even(rows: np.ndarray, outlets_only: bool) -> bool:
+        """Moves each multiplier to where the first of its row's variables would just begin to pay. True if any moved."""
+        change = np.full(len(y), -np.inf)
+        kept = rows[entries.row] & ((entries.data > 0) | (not outlets_only))
+        needed = -(mapping + transpose @ y)[entries.col[kept]] / entries.data[kept]
+        np.maximum.at(change, entries.row[kept], needed)
+        change[np.isinf(change)] = 0.0
+        y[:] += change
+        return bool(np.any(np.abs(change) > tolerance * problem.rows.worth))
 
     # Where a firm has nothing, one unit is worth what it would fetch; a solver may report any value above that.
     unsupplied = sizes @ (problem.variables.role == Role.PRODUCTION) == 0
-    empty = np.flatnonzero(idle & unsupplied & (role == Role.BALANCE))
-    for _ in range(_HOPS if (idle & services).any() else 0):
-        break_even(empty, outlets_only=True)
-        break_even(np.flatnonzero(idle & services), outlets_only=False)
+    empty = idle & unsupplied & (role == Role.BALANCE)
+    for _ in range(_HOPS):
+        lowered = break_even(empty, outlets_only=True)
+        if not (break_even(idle & services, outlets_only=False) and lowered):
+            break
     return Point(point.x, y)
