@@ -36,6 +36,7 @@ def _floor(scratch: Path) -> Iterator[list[object]]:
         ("hydro, 512 scenarios", hydro(512, 14)),
         ("investment, 4,096 scenarios x 6 nodes", investment(4096, 6)),
         ("gas, 300 nodes, 30 price takers", gas(300) | {"market": {"competition": "perfect"}}),
+        ("118 buses, 4 Cournot firms, 876 hours", grid(118, firms=4, periods=876, hourly=True)),
         ("118 buses, 4 Cournot firms, 8,760 hours", grid(118, firms=4, periods=8760, hourly=True)),
     ):
         command = _command(scratch, "case", data)
