@@ -21,7 +21,7 @@ def with_plain_idle_tariffs(problem: Problem, point: Point, tolerance: float) ->
     y, mapping, entries, transpose = point.y.copy(), program.mapping(point.x), program.matrix.tocoo(), program.matrix.T
 
     def break_even(rows: np.ndarray, outlets_only: bool) -> bool:
-        """Moves each multiplier to where the first of its row's variables would just begin to pay. True if any moved."""
+        """Moves each multiplier to where one of its row's variables would just begin to pay. True if any moved."""
         change = np.full(len(y), -np.inf)
         kept = rows[entries.row] & ((entries.data > 0) | (not outlets_only))
         needed = -(mapping + transpose @ y)[entries.col[kept]] / entries.data[kept]
