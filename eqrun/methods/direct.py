@@ -26,6 +26,7 @@ from eqrun.solvers.session import Effort, Outcome
 _FINISH = "mcp, going on from there"
 _MERGE_ABOVE = 2_000  # variables
 _SPLIT_ABOVE = 20_000  # variables
+_OURS_ABOVE = 10_000  # variables
 _BATCH = 4_000  # variables: enough to hide the overhead of a solve, few enough to stay in the cache
 _LONG = 200_000  # variables; such a solve gets its own process, so that Ctrl-C and the time limit can end it
 _NEAR = 1e-2  # a residual from which a few more interior-point steps finish the job
@@ -130,7 +131,7 @@ def solve_directly(problem: Problem, options: Options) -> Solution:
 
 def _solve(problem: Problem, options: Options) -> Solution:
     attempts, stall = _Attempts(problem, options), Stalled("")
-    program, solvers = attempts.program, _solvers(attempts.program, options.solver)
+    program, solvers = attempts.program, _solvers(problem, options.solver)
     effort = replace(options.effort, iterations=options.max_iterations)
     tasks = [_Solve(program, part, effort) for part in attempts.parts]
     try:
@@ -148,10 +149,12 @@ def _solve(problem: Problem, options: Options) -> Solution:
     return Solution(point, "interior", used, attempts.iterations, attempts.history, stall.reason, stall.at_users_limit)
 
 
-def _solvers(program: Program, asked: str | None) -> list[str]:
+def _solvers(problem: Problem, asked: str | None) -> list[str]:
     """In the order in which they are tried."""
+    program = problem.program
     if program.is_symmetric:
-        first = asked or "piqp"
+        # Ours needs fewer steps where states of unequal weight hang together. Elsewhere PIQP factors faster.
+        first = asked or ("mcp" if program.size > _OURS_ABOVE and _has_links(problem) else "piqp")
         reserve = ["piqp", "highs", "mcp"] if program.is_linear else ["piqp", "mcp", "cvxpy:clarabel"]
         return [first, _FINISH, *(solver for solver in reserve if solver != first)]
     if asked not in (None, "mcp"):
@@ -162,10 +165,14 @@ def _solvers(program: Program, asked: str | None) -> list[str]:
     return ["mcp", _FINISH, "newton"]
 
 
+def _has_links(problem: Problem) -> bool:
+    return bool(np.any(problem.variables.role == Role.LINK))
+
+
 def _independent_parts(problem: Problem) -> list[Part]:
     program = problem.program
     # Links between states mostly leave one piece, which is not worth the search unless the solve is long.
-    tied = program.size <= _LONG and np.any(problem.variables.role == Role.LINK)
+    tied = program.size <= _LONG and _has_links(problem)
     if program.size <= _SPLIT_ABOVE or program.terms or tied:
         return [Part(np.arange(program.size), np.arange(len(program.rhs)))]
     piece, row_piece = components(program)

@@ -1,15 +1,16 @@
-"""Mehrotra's predictor-corrector for the MCP, for mappings that are asymmetric or nonlinear.
+"""Mehrotra's predictor-corrector for the MCP. The mapping may be asymmetric or nonlinear.
 
 Each bound's product of distance and multiplier is driven down in proportion to its weight, so rare states converge
 as fast as likely ones. Iterates stay strictly inside the bounds, which keeps curves in their domain.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
 from eqrun.problem.program import Point, Program
+from eqrun.solvers.bounds import Bounds, by_bounds
 from eqrun.solvers.newton_system import NewtonSystem
 from eqrun.solvers.session import Effort, Ending, Outcome
 
@@ -17,10 +18,10 @@ _MOST_ITERATIONS = 150
 _PATIENCE = 25  # iterations without a better point; near the end, a fifth of that
 _TO_BOUNDARY = 0.995
 _DIVERGED = 1e14
+_FIRST_PRODUCT = 0.3  # of gap and pull; from 0.1 to 1, this took the fewest iterations on the benchmarks
 
 
-@dataclass(frozen=True)
-class _Iterate:
+class _Iterate(NamedTuple):
     """`gap` and `pull` have an entry per finite bound: the distance to it, and its multiplier over its weight."""
 
     x: np.ndarray
@@ -28,39 +29,30 @@ class _Iterate:
     gap: np.ndarray
     pull: np.ndarray
 
-    def moved(self, step: "_Iterate", length: float) -> "_Iterate":
-        return _Iterate(**{name: mine + length * getattr(step, name) for name, mine in vars(self).items()})
 
-    @property
-    def centre(self) -> float:
-        return max(float(self.gap @ self.pull) / max(len(self.gap), 1), 1e-100)
+class _Step(NamedTuple):
+    """Gaps and pulls change by these shares of themselves."""
 
-    def room(self, step: "_Iterate") -> float:
-        """How far along `step` the nearest bound is."""
-        return 1 / max(np.max(-step.gap / self.gap, initial=1e-9), np.max(-step.pull / self.pull, initial=1e-9))
+    x: np.ndarray
+    y: np.ndarray
+    gap: np.ndarray
+    pull: np.ndarray
 
 
 class InteriorPoint:
     def __init__(self, program: Program, effort: Effort) -> None:
         self._effort, self._original = effort, program
-        self._moving = np.flatnonzero(program.lower < program.upper)
         self._prepare(program)
-        inner = self._inner
-        lower, upper = np.flatnonzero(np.isfinite(inner.lower)), np.flatnonzero(np.isfinite(inner.upper))
-        self._bounded = np.concatenate([lower, upper])
-        self._side = np.concatenate([np.ones(len(lower)), -np.ones(len(upper))])
-        self._bound = np.concatenate([inner.lower[lower], inner.upper[upper]])
-        self._transpose = sp.csr_array(inner.matrix.T)
-        self._system = NewtonSystem(inner) if inner.size else None
+        self._bounds, self._transpose = Bounds(self._inner), self._inner.matrix.T
+        self._system = NewtonSystem(self._inner, self._bounds.bounded)
 
     def _prepare(self, program: Program) -> None:
-        """Drops fixed variables and gives each inequality a slack."""
-        if len(self._moving) < program.size:
-            program = program.restricted(self._moving, np.arange(len(program.rhs)), program.start())
+        """Gives each inequality a slack, drops fixed variables and sorts the others by their bounds."""
         if len(rows := np.flatnonzero(program.inequality)):
-            slacks = sp.eye_array(len(program.rhs), format="csc")[:, rows]
+            slacks = sp.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(program.rhs), len(rows)))
             program = program.with_columns(slacks, np.zeros(len(rows)), 0.0, np.inf)
-        self._inner = program
+        self._order, self._start = by_bounds(program.lower, program.upper), program.start()
+        self._inner = program.restricted(self._order, np.arange(len(program.rhs)), self._start)
 
     def solve(
         self, cost: np.ndarray | None = None, rhs: np.ndarray | None = None, near: Point | None = None
@@ -69,44 +61,47 @@ class InteriorPoint:
         if cost is not None or rhs is not None:
             self._original = self._original.with_data(cost, rhs)
             self._prepare(self._original)
-        x = self._original.start()
-        if self._system is None:
+        if not self._inner.size:
             ending = Ending.INFEASIBLE if np.abs(self._inner.rhs).max(initial=0.0) > 1e-9 else Ending.SOLVED
-            return Outcome(Point(x, np.zeros(len(self._inner.rhs))), ending, 0)
+            return Outcome(Point(self._original.start(), np.zeros(len(self._inner.rhs))), ending, 0)
         with np.errstate(all="ignore"):
-            best, error, iterations = self._run(self._system, self._cold() if near is None else self._warm(near))
-        x[self._moving] = best.x[: len(self._moving)]
+            best, error, iterations = self._run(self._cold() if near is None else self._warm(near))
+        x = self._start.copy()
+        x[self._order] = best.x
         ending = Ending.SOLVED if error <= 100 * self._effort.accuracy else Ending.STOPPED
-        return Outcome(Point(x, best.y), ending, iterations)
+        return Outcome(Point(x[: self._original.size], best.y), ending, iterations)
 
     def _cold(self) -> _Iterate:
-        program = self._inner
+        program, bounds = self._inner, self._bounds
         margin = np.minimum(1.0, (program.upper - program.lower) / 2)
         x = np.clip(program.start(), program.lower + margin, program.upper - margin)
-        pull = 1 + np.abs(program.mapping(x) / program.worth)[self._bounded]
-        gap = self._side * (x[self._bounded] - self._bound)
-        return _Iterate(x, np.zeros(len(program.rhs)), gap, pull / np.maximum(gap, 1.0))
+        gap, pull = bounds.gaps(x), bounds.each(np.abs(program.mapping(x) / program.worth))
+        if program.terms:  # a curve can pull very hard this far from the solution
+            pull = (1 + pull) / np.maximum(gap, 1.0)
+        else:
+            pull = _FIRST_PRODUCT * max(1.0, pull @ np.minimum(gap, 1.0) / max(len(gap), 1)) / gap
+        return _Iterate(x, np.zeros(len(program.rhs)), gap, pull)
 
     def _warm(self, near: Point) -> _Iterate:
         """Steps back from the bounds by about the point's own error, to a well-centred iterate."""
         program, original = self._inner, self._original
         slack = (original.rhs - original.matrix @ near.x)[original.inequality]
-        x = np.clip(np.concatenate([near.x[self._moving], slack]), program.lower, program.upper)
+        x = np.clip(np.append(near.x, slack)[self._order], program.lower, program.upper)
         pull, _, error = self._errors(x, near.y)
         centre = np.clip(error**2, 1e-14, 1e-4)
         margin = np.minimum(centre / np.maximum(np.abs(pull), np.sqrt(centre)), (program.upper - program.lower) / 2)
         x = np.clip(x, program.lower + margin, program.upper - margin)
-        gap = np.maximum(self._side * (x[self._bounded] - self._bound), margin[self._bounded])
+        gap = np.maximum(self._bounds.gaps(x), self._bounds.each(margin))
         return _Iterate(x, near.y, gap, centre / gap)
 
     def _errors(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         program = self._inner
         pull = (program.mapping(x) + self._transpose @ y) / program.worth
         excess = program.matrix @ x - program.rhs
-        natural = np.abs(np.clip(pull, x - program.upper, x - program.lower)).max()
-        return pull, excess, float(np.max([natural, np.abs(excess).max(initial=0.0)]))
+        natural = np.minimum(np.maximum(pull, x - program.upper), x - program.lower)
+        return pull, excess, float(np.maximum(_largest(natural), _largest(excess)))
 
-    def _run(self, system: NewtonSystem, now: _Iterate) -> tuple[_Iterate, float, int]:
+    def _run(self, now: _Iterate) -> tuple[_Iterate, float, int]:
         best, least, found = now, np.inf, 0
         most = self._effort.iterations or _MOST_ITERATIONS
         for iteration in range(most + 1):
@@ -119,33 +114,45 @@ class InteriorPoint:
             if iteration == most or not self._effort.seconds_left:
                 break
             try:
-                now = self._step(system, now, pull, excess)
+                now = self._step(now, pull, excess)
             except RuntimeError:
                 break
         return best, least, iteration
 
-    def _step(self, system: NewtonSystem, now: _Iterate, pull: np.ndarray, excess: np.ndarray) -> _Iterate:
-        program, size = self._inner, self._inner.size
-        if program.terms:
-            system.set_jacobian(program.jacobian(now.x))
-        system.factor(program.worth * np.bincount(self._bounded, now.pull / now.gap, size))
-        unbalanced = pull - np.bincount(self._bounded, self._side * now.pull, size)
-        distance = max(now.centre, np.abs(unbalanced).max(), np.abs(excess).max(initial=0.0))
+    def _step(self, now: _Iterate, pull: np.ndarray, excess: np.ndarray) -> _Iterate:
+        program, bounds, floor = self._inner, self._bounds, self._effort.accuracy / 10
+        self._system.factor(now.x, bounds.total(now.pull / now.gap))
+        products = now.gap * now.pull
+        centre = max(products.sum() / max(len(products), 1), 1e-100)
+        distance = max(centre, _largest(pull - bounds.net(now.pull)), _largest(excess))
 
-        def direction(target: np.ndarray | float, tolerance: float) -> _Iterate:
-            """The Newton step toward gap x pull = target."""
-            push = np.bincount(self._bounded, self._side * target / now.gap, size)
-            rhs = np.concatenate([program.worth * (push - pull), -excess])
-            solution = system.solve(rhs, max(tolerance, self._effort.accuracy / 10))
-            gap = self._side * solution[self._bounded]
-            return _Iterate(solution[:size], solution[size:], gap, (target - now.pull * gap) / now.gap - now.pull)
+        def direction(target: np.ndarray | None, tolerance: float) -> _Step:
+            """The Newton step toward products that are `target` times the present ones; by default 0."""
+            push = -pull if target is None else bounds.net(target * now.pull) - pull
+            x, y = self._system.solve(push, -excess, max(tolerance, floor))
+            gap = bounds.inward(x) / now.gap
+            return _Step(x, y, gap, -1 - gap if target is None else target - 1 - gap)
 
-        affine = direction(0.0, 0.1 * distance)
-        reach = min(1.0, now.room(affine))
-        centring = min(now.moved(affine, reach).centre / now.centre, 1.0) ** 3
+        affine = direction(None, 0.1 * distance)
+        primal, dual = self._lengths(affine, 1.0)
+        left = products @ ((1 + primal * affine.gap) * (1 + dual * affine.pull)) / max(len(products), 1)
+        centring, reach = min(left / centre, 1.0) ** 3, min(primal, dual)
         if program.terms:
             # A curve's error shrinks only as fast as Newton's steps do, and the barrier must not outrun it.
-            centring = max(centring, min(0.5, 0.01 * distance / now.centre))
+            centring = max(centring, min(0.5, 0.01 * distance / centre))
         damping = reach**2 if reach < 0.1 else 1.0  # a short predictor says little about the second-order term
-        step = direction(centring * now.centre - damping * affine.gap * affine.pull, 0.01 * distance)
-        return now.moved(step, min(program.safe_length(now.x, step.x), _TO_BOUNDARY * now.room(step)))
+        step = direction(centring * centre / products - damping * affine.gap * affine.pull, 0.01 * distance)
+        primal, dual = self._lengths(step, _TO_BOUNDARY)
+        if program.terms:
+            primal = dual = min(primal, program.safe_length(now.x, step.x))
+        x, y = now.x + primal * step.x, now.y + dual * step.y
+        return _Iterate(x, y, now.gap * (1 + primal * step.gap), now.pull * (1 + dual * step.pull))
+
+    def _lengths(self, step: _Step, share: float) -> tuple[float, float]:
+        """How far the levels and the multipliers go: the whole step, or this share of the way to the nearest bound."""
+        primal, dual = (share / -change.min(initial=-share) for change in (step.gap, step.pull))
+        return (primal, dual) if self._inner.is_symmetric else (min(primal, dual),) * 2
+
+
+def _largest(values: np.ndarray) -> float:
+    return max(values.max(initial=0.0), -values.min(initial=0.0))

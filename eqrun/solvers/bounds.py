@@ -1,0 +1,45 @@
+"""A program's finite bounds as one vector."""
+
+import numpy as np
+
+from eqrun.problem.program import Program
+
+
+def by_bounds(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """The variables that can move: those with a lower bound alone, both, an upper bound alone, and none."""
+    has_upper = np.isfinite(upper)
+    kind = np.where(np.isfinite(lower), has_upper, 3 - has_upper).astype(np.int8)
+    order = np.argsort(kind, kind="stable")
+    return order[(lower < upper)[order]]
+
+
+class Bounds:
+    """Lower bounds, then upper ones. With the variables in the order of `by_bounds`, each kind is one slice of them."""
+
+    def __init__(self, program: Program) -> None:
+        has_lower, has_upper = np.isfinite(program.lower), np.isfinite(program.upper)
+        self.bounded = has_lower | has_upper
+        self._size, self._count, end = program.size, np.count_nonzero(has_lower), np.count_nonzero(self.bounded)
+        self._upper = slice(end - np.count_nonzero(has_upper), end)
+        self._level = np.concatenate([program.lower[: self._count], -program.upper[self._upper]])
+
+    def inward(self, values: np.ndarray) -> np.ndarray:
+        """Per bound its variable's value, counted away from the bound."""
+        return np.concatenate([values[: self._count], -values[self._upper]])
+
+    def gaps(self, x: np.ndarray) -> np.ndarray:
+        return self.inward(x) - self._level
+
+    def each(self, values: np.ndarray) -> np.ndarray:
+        """Per bound its variable's value."""
+        return np.concatenate([values[: self._count], values[self._upper]])
+
+    def total(self, values: np.ndarray, combine: np.ufunc = np.add) -> np.ndarray:
+        """Per variable, the value of its lower bound combined with that of its upper bound."""
+        total = np.zeros(self._size)
+        total[: self._count] = values[: self._count]
+        combine(total[self._upper], values[self._count :], out=total[self._upper])
+        return total
+
+    def net(self, values: np.ndarray) -> np.ndarray:
+        return self.total(values, np.subtract)
