@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+import orjson
 
 from eqrun.case.formulas import escaped, unescaped
 from eqrun.table import Coded, Column, Table, length
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMATS = ("csv", "parquet")
-_FEW_ROWS = 15_000  # these take less time to write than pyarrow takes to import
+_FEW_ROWS = 100_000  # these take less time to write than pyarrow takes to import
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
@@ -56,7 +57,7 @@ def write_table(table: Table, path: Path) -> None:
             return
         file.write((",".join(_quoted(escaped(name)) for name in table) + "\n").encode())
         if length(table) <= _FEW_ROWS:
-            file.write("".join(",".join(row) + "\n" for row in zip(*map(_cells, table.values()), strict=True)).encode())
+            file.write(_lines(table))
             return
         import pyarrow.csv
 
@@ -70,10 +71,20 @@ def write_table(table: Table, path: Path) -> None:
         pyarrow.csv.write_csv(to_arrow(safe, False), file, options)
 
 
-def _cells(column: Column) -> list[str]:
+def _lines(table: Table) -> bytes:
+    lines = list(map(b",".join, zip(*map(_cells, table.values()), strict=True)))
+    return b"\n".join([*lines, b""])
+
+
+def _cells(column: Column) -> list[bytes]:
     if isinstance(column, Coded):
-        return Coded(column.codes, [_quoted(escaped(name)) for name in column.names]).tolist()
-    return [repr(number).removesuffix(".0") for number in column.tolist()]
+        return np.array([_quoted(escaped(name)).encode() for name in column.names], dtype=object)[column.codes].tolist()
+    # orjson finds a number's shortest exact spelling many times faster than `repr`, but has none for infinity.
+    listed = orjson.dumps(np.ascontiguousarray(column), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1] + b","
+    cells = listed.replace(b".0,", b",").split(b",")[: len(column)]
+    for row in np.flatnonzero(~np.isfinite(column)):
+        cells[row] = str(column[row]).encode()
+    return cells
 
 
 def _quoted(text: str) -> str:
