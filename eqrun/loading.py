@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from eqrun.case.case import Case
-from eqrun.case.load import changed, load_data, load_file
+from eqrun.case.validate import validate
 
 CaseLike = Case | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -17,12 +17,13 @@ def load(source: CaseLike, overrides: Mapping[str, Any] | None = None, *, compet
 
     `overrides` maps paths to values, as `--set` does. Raises `CaseError` with every fault found.
     """
-    began = time.perf_counter()
-    changes = [*(overrides or {}).items(), *([("market.competition", competition)] if competition else [])]
+    if isinstance(source, Case) and not (overrides or competition):
+        return source
+    from eqrun.case.load import changed, listed_changes, read_data, read_file
+
+    began, changes = time.perf_counter(), listed_changes(overrides or {}, competition)
     if isinstance(source, Case):
-        if not changes:
-            return source
-        case = changed(source, changes)
+        draft = changed(source, changes)
     else:
-        case = load_data(source, changes) if isinstance(source, Mapping) else load_file(source, changes)
-    return replace(case, seconds=time.perf_counter() - began)
+        draft = read_data(source, changes) if isinstance(source, Mapping) else read_file(source, changes)
+    return replace(validate(draft), seconds=time.perf_counter() - began)

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Coded:
     """A column of names, each stored as its position in `names`."""
 

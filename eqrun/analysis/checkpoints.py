@@ -2,7 +2,9 @@
 
 import json
 import os
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,7 @@ from eqrun.errors import ResultsError
 from eqrun.table import Coded, Table
 
 _SUFFIX = ".eqrun-run"
+_YOUNG = 2.0  # seconds of work that a kill may cost; a shorter sweep is spared its checkpoints
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,28 @@ class Checkpoints:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def save(self, key: str, run: Finished) -> None:
+    @contextmanager
+    def saving(self) -> Iterator[Callable[[str, Finished], None]]:
+        """Yields a function that takes each finished run. Runs wait unsaved while the sweep is young and goes well."""
+        began = time.monotonic()
+        waiting: dict[str, Finished] = {}
+
+        def flush() -> None:
+            while waiting:
+                self._save(*waiting.popitem())
+
+        def add(key: str, run: Finished) -> None:
+            waiting[key] = run
+            if time.monotonic() - began > _YOUNG:
+                flush()
+
+        try:
+            yield add
+        except BaseException:
+            flush()
+            raise
+
+    def _save(self, key: str, run: Finished) -> None:
         layout: dict[str, list[Any]] = {name: [] for name in run.tables}
         chunks = []
         for name, table in run.tables.items():

@@ -42,7 +42,7 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 def editable(case: Case) -> dict[str, Any]:
     """A copy of the case's data in which every number is a number."""
-    return case.spec.model_dump(by_alias=True, exclude_unset=True) | {"name": case.name}
+    return case.spec.written() | {"name": case.name}
 
 
 def cartels(case: Case) -> dict[str, str]:

@@ -6,7 +6,8 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -80,22 +81,22 @@ def sweep(
     keys = [hashlib.sha256(json.dumps([*common, changes], default=str).encode()).hexdigest() for changes in plan]
     done = {number: run for number, key in enumerate(keys) if store and (run := store.load(key))}
     resumed, pending = len(done), {number: changes for number, changes in enumerate(plan) if number not in done}
-    if pending:
-        numbers = list(pending)
-        with open_executor([_Run(case, options)] * len(numbers), workers or cores(), cluster) as executor:
+    with store.saving() if store else nullcontext() as save:
+        tasks, numbers = [_Run(case, options)] * len(pending), list(pending)
+        with open_executor(tasks, workers or cores(), cluster if pending else None) as executor:
             for task, run in executor.stream(dict(enumerate(pending.values()))):
                 done[numbers[task]] = run
-                if store and run.tables:
-                    store.save(keys[numbers[task]], run)
+                if save and run.tables:
+                    save(keys[numbers[task]], run)
                 if on_progress:
                     on_progress(len(done), len(plan))
-    finished = [done[number] for number in range(len(plan))]
-    if all(run.report["status"] == "invalid" for run in finished):
-        raise EqrunError(f"no run is valid. The first: {finished[0].report['message']}")
-    result = _gathered(case, labels, plan, finished, resumed)
-    if store and output is not None:
-        result.write(output, format)
-        store.clear()
+        finished = [done[number] for number in range(len(plan))]
+        if all(run.report["status"] == "invalid" for run in finished):
+            raise EqrunError(f"no run is valid. The first: {finished[0].report['message']}")
+        result = _gathered(case, labels, plan, finished, resumed)
+        if store and output is not None:
+            result.write(output, format)
+            store.clear()
     return result
 
 
@@ -148,7 +149,7 @@ def _gathered(case: Case, labels: Column, plan: list[dict[str, Any]], finished: 
         "resumed": resumed,
         "exit_code": max(report["exit_code"] for report in reports),
         "varied": paths,
-        "units": case.spec.units.model_dump(),
+        "units": asdict(case.spec.units),
         "warnings": list(dict.fromkeys(warning for report in reports for warning in report["warnings"])),
         "case_hash": case.hash,
         "versions": {"eqrun": __version__},

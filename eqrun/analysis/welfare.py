@@ -40,7 +40,8 @@ class Consumers:
         return np.bincount(self.demand, per_market, len(self.names)).astype(float)
 
     def curve(self, demand: str) -> dict[str, object]:
-        return self.case.spec.demands[demand].model_dump(exclude={*_NOT_OF_THE_CURVE, "same_price_across"})
+        part = self.case.spec.demands[demand]
+        return {key: getattr(part, key) for key in part.by_key.keys() - {*_NOT_OF_THE_CURVE, "same_price_across"}}
 
     @cached_property
     def integrable(self) -> np.ndarray:

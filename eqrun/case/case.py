@@ -16,7 +16,7 @@ from eqrun.case.values import Values
 from eqrun.errors import CaseError, Fault
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Case:
     """Made by `eqrun.load`. Only `name` is public."""
 
@@ -26,6 +26,7 @@ class Case:
     values: Values
     data: dict[str, Any]  # as read, with short forms written out: what overrides apply to
     locate: Sources  # adds the file and line
+    json: str  # the case in one piece, after overrides
     seconds: float = 0.0  # that it took to read
 
     def __repr__(self) -> str:
@@ -42,9 +43,9 @@ class Case:
 
     def stack(self, values: Sequence[Varying | None], grain: Grain, absent: float = 0.0) -> np.ndarray:
         """Items x states x cells; items x 1 x 1 where nothing varies."""
+        if all(value is None or isinstance(value, (float, int)) for value in values):
+            return np.array([absent if value is None else value for value in values], float).reshape(-1, 1, 1)
         resolved = [absent if value is None else self.values.resolve(value, grain) for value in values]
-        if not any(isinstance(value, np.ndarray) for value in resolved):
-            return np.array(resolved, dtype=float).reshape(-1, 1, 1)
         array = np.empty((len(resolved), self.timeline.states, self.values.width(grain)))
         for row, value in zip(array, resolved, strict=True):
             row[...] = value
@@ -62,11 +63,6 @@ class Case:
         discounts = self.stack([period.discount for period in self.spec.periods.values()], Grain.STATE)[:, :, 0]
         state = np.arange(self.timeline.states) if discounts.shape[1] > 1 else 0
         return self.timeline.probability * discounts[self.timeline.period, state]
-
-    @cached_property
-    def json(self) -> str:
-        """The case in one piece, after overrides, whatever files and layout it came in."""
-        return self.spec.model_dump_json(by_alias=True, exclude_unset=True, exclude={"name", "extends", "tables"})
 
     @property
     def hash(self) -> str:

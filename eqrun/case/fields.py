@@ -2,22 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from enum import Enum
+from enum import StrEnum
 from typing import Annotated, Any
-
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
-from pydantic_core import PydanticCustomError, core_schema
 
 from eqrun.case import limits
 from eqrun.errors import FieldPath
 
 Varying = float | list[float] | dict[str, "Varying"]
-_NULLS = {"~", "null", "Null", "NULL"}
 _INFINITIES = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
 UNREAD = Ellipsis  # in place of a value whose fault has been reported already
 
 
-class Grain(Enum):
+class Grain(StrEnum):
     """How finely a number may vary, and so where it needs a value."""
 
     CONSTANT = "constant"
@@ -28,7 +24,7 @@ class Grain(Enum):
     SLOT = "slot"
 
 
-class Range(Enum):
+class Range(StrEnum):
     """The values that a number may take, worded as the end of "must be ..."."""
 
     ANY = "finite"
@@ -57,10 +53,6 @@ _HOLDS = {
     Range.EFFICIENCY: lambda v: 0 < v <= 1,
     Range.AT_LEAST_ONE: lambda v: 1 <= v < math.inf,
 }
-
-
-def _is_null(found: Any) -> bool:
-    return found is None or (type(found) is str and found in _NULLS)
 
 
 def describe(found: Any) -> str:
@@ -99,24 +91,15 @@ class Number:
     grain: Grain
     range: Range = Range.ANY
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
-        return core_schema.no_info_plain_validator_function(self.validate)
-
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         return {"x-varies": self.grain.value, "x-range": self.range.value}
 
-    def validate(self, found: Any) -> Varying:
-        faults: list[tuple[FieldPath, str]] = []
-        value = self._read(found, (), faults)
-        if faults:
-            raise PydanticCustomError("number", "wrong numbers", {"faults": faults[: limits.FAULTS_PER_VALUE]})
-        return value
-
-    def _read(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> Varying:
+    def read(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> Varying:
+        """Adds what is wrong to `faults`."""
         if isinstance(found, dict) and self.grain is not Grain.CONSTANT:
             if len(found) > 8 and (series := self._series(found)):
                 return series
-            return {str(key): self._read(value, (*path, str(key)), faults) for key, value in found.items()}
+            return {str(key): self.read(value, (*path, str(key)), faults) for key, value in found.items()}
         if isinstance(found, list | tuple) and self.grain is not Grain.CONSTANT:
             return [self._one(value, (*path, slot), faults) for slot, value in enumerate(found)]
         return self._one(found, path, faults)
@@ -150,29 +133,6 @@ class Names:
     """Marks a field whose text, list entries or keys must be names from one section of the case."""
 
     section: str
-
-
-class Fields(BaseModel):
-    """The base of every part of a case: frozen, and strict about unknown keys."""
-
-    model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        coerce_numbers_to_str=True,
-        ser_json_inf_nan="strings",
-        defer_build=True,
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _drop_nulls(cls, found: Any) -> Any:
-        """A null leaves an optional field at its default. In a required field, `null` is a name like any other."""
-        if not isinstance(found, dict):
-            return {} if _is_null(found) else found
-        if not any(map(_is_null, found.values())):
-            return found
-        optional = {field.alias or name for name, field in cls.model_fields.items() if not field.is_required()}
-        return {key: value for key, value in found.items() if not (key in optional and _is_null(value))}
 
 
 NodeName = Annotated[str, Names("nodes")]

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from eqrun.case.yaml_text import Document
+from eqrun.case.document import Document
 from eqrun.errors import Fault, FieldPath
 
 
-@dataclass(frozen=True)
-class Layer:
+class Layer(NamedTuple):
     """A YAML file, or a table that stands for a section."""
 
     file: str | None
@@ -17,8 +16,7 @@ class Layer:
     document: Document
 
 
-@dataclass(frozen=True)
-class Cells:
+class Cells(NamedTuple):
     """The rows of a table that gave one varying number."""
 
     file: str
@@ -30,7 +28,7 @@ class Cells:
         return next((line for keys, line in rows if inner and keys[: len(inner)] == inner[: len(keys)]), None)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Sources:
     """Called with a fault, it adds the file and line."""
 

@@ -1,59 +1,52 @@
-"""Load a case from a file or from Python data, and derive changed cases from it."""
+"""Read a case from a file or from Python data, and apply overrides."""
 
-import gc
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from eqrun.case import overrides, shorthand
-from eqrun.case.case import Case
+from eqrun.case.document import Document
+from eqrun.case.draft import Draft, without_collection
 from eqrun.case.files import gather, names_a_table, read_layer
 from eqrun.case.layers import Layer, Sources
-from eqrun.case.validate import validate
-from eqrun.case.yaml_text import Document
+from eqrun.case.typed import in_one_piece, typed
 from eqrun.errors import CaseError, Fault
+
+if TYPE_CHECKING:
+    from eqrun.case.case import Case
 
 Changes = Iterable[tuple[str, Any]]
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Reading makes many objects and no cycles, so the collector would only walk them again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def listed_changes(overrides: Mapping[str, Any], competition: str | None) -> Changes:
+    return [*overrides.items(), *([("market.competition", competition)] if competition else [])]
 
 
-@_without_collection()
-def load_file(path: str | os.PathLike[str], changes: Changes = ()) -> Case:
+@without_collection()
+def read_file(path: str | os.PathLike[str], changes: Changes = ()) -> Draft:
     notes: list[Fault] = []
-    return _load(Sources([read_layer(path, notes)], notes=notes), Path(path).stem, changes)
+    return _read(Sources([read_layer(path, notes)], notes=notes), Path(path).stem, changes)
 
 
-@_without_collection()
-def load_data(data: Mapping[str, Any], changes: Changes = ()) -> Case:
+@without_collection()
+def read_data(data: Mapping[str, Any], changes: Changes = ()) -> Draft:
     """Paths in `data` are relative to the working folder."""
-    return _load(Sources([Layer(None, Path(), Document(dict(data), {}, []))]), "case", changes)
+    return _read(Sources([Layer(None, Path(), Document(dict(data), {}, []))]), "case", changes)
 
 
-@_without_collection()
-def changed(case: Case, changes: Changes) -> Case:
+@without_collection()
+def changed(case: "Case", changes: Changes) -> Draft:
     """`case` with further overrides, without reading its files again."""
     return _finish(case.data, case.name, case.locate.copy(), changes, [])
 
 
-def _load(sources: Sources, name: str, changes: Changes) -> Case:
+def _read(sources: Sources, name: str, changes: Changes) -> Draft:
     faults: list[Fault] = []
     return _finish(gather(sources, faults), name, sources, changes, faults)
 
 
-def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes, faults: list[Fault]) -> Case:
+def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes, faults: list[Fault]) -> Draft:
     for path, value in changes:
         try:
             data, places = overrides.apply(data, [(path, value)])
@@ -68,4 +61,6 @@ def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes,
 
             Tables(datas := [data], sources, faults).read(datas, [sources.layers[0].folder])
             data = datas[0]
-    return validate(shorthand.expand(data, faults) if sources.overridden else data, name, sources, faults)
+    data = shorthand.expand(data, faults) if sources.overridden else data
+    spec, patched = typed(data, faults)
+    return Draft(name, data, sources, faults, spec, patched, in_one_piece(spec) if spec and not faults else "")

@@ -1,28 +1,21 @@
 """Find every marked number and name in a case, so that each is checked by one piece of code."""
 
-from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Any, get_args, get_origin
 
-from eqrun.case.fields import Fields, Names, Number
+from eqrun.case.fields import Names, Number
+from eqrun.case.parts import Fields
 from eqrun.case.spec import SECTIONS, Spec
 from eqrun.errors import FieldPath
 
 Marked = tuple[FieldPath, Any, Number | Names]
 
 
-def marked(part: Fields, path: FieldPath = ()) -> Iterator[Marked]:
+def marked(spec: Spec) -> list[Marked]:
     """Each name, and each number that varies, with its place and its mark."""
-    annotations = _annotations(type(part))
-    for name, value in part.__dict__.items():
-        if name in part.model_fields_set and not isinstance(value, float):
-            key, annotation = annotations[name]
-            yield from _within(value, annotation, (*path, key))
-
-
-@cache
-def _annotations(model: type[Fields]) -> dict[str, tuple[str, Any]]:
-    return {name: (field.alias or name, field.rebuild_annotation()) for name, field in model.model_fields.items()}
+    found: list[Marked] = []
+    _gather(spec, Spec, (), found)
+    return found
 
 
 @cache
@@ -54,8 +47,8 @@ def is_list(annotation: Any) -> bool:
 @cache
 def _fields(annotation: Any) -> dict[str, Any]:
     """By their names in a case, the fields of the model that an annotation stands for."""
-    if isinstance(annotation, type):
-        return dict(_annotations(annotation).values()) if issubclass(annotation, Fields) else {}
+    if isinstance(annotation, type) and issubclass(annotation, Fields):
+        return {key: about.type for key, about in annotation.by_key.items()}
     is_wrapped = get_origin(annotation) is Annotated or type(None) in get_args(annotation)
     return _fields(get_args(annotation)[0]) if is_wrapped else {}
 
@@ -89,19 +82,22 @@ def all_field_names() -> frozenset[str]:
     return frozenset(name for model in models for name in field_names(model))
 
 
-def _within(value: Any, annotation: Any, path: FieldPath) -> Iterator[Marked]:
+def _gather(value: Any, annotation: Any, path: FieldPath, found: list[Marked]) -> None:
     if isinstance(value, Fields):
-        yield from marked(value, path)
+        for key, entry in value.given.items():
+            _gather(entry, value.by_key[key].type, (*path, key), found)
         return
     if value is None or isinstance(value, float):
         return
     mark, inner = _parts(annotation)
     if mark:
-        yield path, value, mark
+        found.append((path, value, mark))
     elif isinstance(value, list):
         for position, entry in enumerate(value):
-            yield from _within(entry, inner[0], (*path, position))
+            _gather(entry, inner[0], (*path, position), found)
     elif isinstance(value, dict):
+        of_keys = mark_of(inner[0])
         for key, entry in value.items():
-            yield from _within(key, inner[0], (*path, key))
-            yield from _within(entry, inner[1], (*path, key))
+            if of_keys:
+                found.append(((*path, key), key, of_keys))
+            _gather(entry, inner[1], (*path, key), found)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from eqrun.case import shorthand
+from eqrun.case.document import Document
 from eqrun.case.fields import UNREAD, Number
 from eqrun.case.files import TABLE_NAME, beside, missing_file
 from eqrun.case.headings import Names
@@ -13,7 +14,6 @@ from eqrun.case.section_table import read_section
 from eqrun.case.sheet import Sheet, read_sheet
 from eqrun.case.spec import SECTIONS, Spec, singular
 from eqrun.case.value_table import ValueTable
-from eqrun.case.yaml_text import Document
 from eqrun.errors import CaseError, Fault, FieldPath
 
 # A dotted heading may hold a name from an earlier section.

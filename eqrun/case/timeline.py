@@ -13,7 +13,7 @@ from eqrun.errors import CaseError, Fault
 PROBABILITY_SLACK = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Timeline:
     """States run depth first, so a parent comes before its children and a subtree is one range of states."""
 
@@ -57,6 +57,14 @@ class Timeline:
     def root(self) -> np.ndarray:
         """Per state, the first state on its path."""
         return np.maximum.accumulate(np.where(self.is_root, np.arange(self.states), 0))
+
+    def inherited(self, numbers: np.ndarray) -> np.ndarray:
+        """Per scenario its own number or, where that is NaN, that of its nearest ancestor with one."""
+        before = self.parent[self.subtree[:, 0]]
+        source = np.where(np.isnan(numbers) & (before >= 0), self.scenario[before], np.arange(len(numbers)))
+        while (source != source[source]).any():
+            source = source[source]
+        return numbers[source]
 
     def name(self, state: int) -> str:
         return f"scenario {self.scenarios[self.scenario[state]]}, period {self.periods[self.period[state]]}"

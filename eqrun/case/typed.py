@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
-from pydantic import ValidationError
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, ValidationError, to_json
 
 from eqrun.case.fields import UNREAD, describe
 from eqrun.case.marks import entry_annotation, field_names
 from eqrun.case.spec import SECTIONS, Spec
 from eqrun.case.suggest import nearest, unknown
+from eqrun.case.validator import VALIDATOR
 from eqrun.errors import Fault, FieldPath
 
 _EXPECTED = {
     "dict_type": "a mapping",
-    "model_type": "a mapping of fields",
+    "part_type": "a mapping of fields",
     "list_type": "a list",
     "string_type": "a name",
     "bool_parsing": "true or false",
@@ -34,7 +34,7 @@ def typed(data: dict[str, Any], faults: list[Fault]) -> tuple[Spec | None, set[F
     patched: set[FieldPath] = set()
     for attempt in range(_PATCH_ROUNDS):
         try:
-            return Spec.model_validate(data), patched
+            return VALIDATOR.validate_python(data), patched
         except ValidationError as error:
             errors = error.errors(include_url=False)
         if not attempt:
@@ -47,6 +47,12 @@ def typed(data: dict[str, Any], faults: list[Fault]) -> tuple[Spec | None, set[F
         data = dict(data)
         patched |= {_patch(data, details, copies) for details in errors}
     return None, patched
+
+
+def in_one_piece(spec: Spec) -> str:
+    """As JSON, whatever files and layout the case came in."""
+    data = {key: value for key, value in spec.written().items() if key not in ("name", "extends", "tables")}
+    return to_json(data, inf_nan_mode="strings").decode()
 
 
 def _patch(data: dict[str, Any], error: ErrorDetails, copies: set[int]) -> FieldPath:

@@ -1,18 +1,17 @@
-"""From raw data to a Case, reporting faults together."""
+"""From a draft to a Case, reporting faults together."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from eqrun.case import limits
 from eqrun.case.case import Case
 from eqrun.case.checks import structure_faults
+from eqrun.case.draft import Draft, without_collection
 from eqrun.case.fields import Grain, Names, Number
-from eqrun.case.layers import Sources, prefixes
+from eqrun.case.layers import prefixes
 from eqrun.case.marks import Marked, marked
 from eqrun.case.spec import ASSET_SECTIONS, TIME_SECTIONS, Spec, singular
 from eqrun.case.suggest import unknown
 from eqrun.case.timeline import Timeline, build_timeline
-from eqrun.case.typed import typed
 from eqrun.case.values import Values
 from eqrun.errors import CaseError, Fault, FieldPath
 
@@ -20,14 +19,14 @@ _MOST_SUGGESTIONS = 100
 _MOST_UNRESOLVED = 100
 
 
-def validate(data: dict[str, Any], name: str, sources: Sources, faults: list[Fault]) -> Case:
-    """`faults` are those that reading has found already."""
-    spec, patched = typed(data, faults)
-    values = _check(spec, patched, faults) if spec else None
+@without_collection()
+def validate(draft: Draft) -> Case:
+    spec, sources, faults = draft.spec, draft.sources, list(draft.faults)
+    values = _check(spec, draft.patched, faults) if spec else None
     if faults or not spec or not values:
         located = dict.fromkeys(map(sources, faults))
         raise CaseError(sorted(located, key=lambda fault: (fault.file or "", fault.line or 0)))
-    return Case(spec.name or name, spec, values.timeline, values, data, sources)
+    return Case(spec.name or draft.name, spec, values.timeline, values, draft.data, sources, draft.json)
 
 
 def _check(spec: Spec, patched: set[FieldPath], faults: list[Fault]) -> Values | None:

@@ -18,18 +18,19 @@ class Values:
         self.axes: dict[str, tuple[str, int]] = {}
         named = {"scenarios": timeline.scenarios, "periods": timeline.periods, "blocks": timeline.blocks}
         # A name that the user gave hides a default one: blocks may be called `base` or `1`.
-        for axis in sorted(named, key=lambda axis: axis in spec.model_fields_set):
+        for axis in sorted(named, key=lambda axis: axis in spec.given):
             self.axes.update({name: (axis, position) for position, name in enumerate(named[axis])})
         self._positions = {
-            kind: {name: position for name, (axis, position) in self.axes.items() if axis == kind}
-            for kind in ("periods", "blocks")
+            kind: {name: position for name, (axis, position) in self.axes.items() if axis == kind} for kind in named
         }
         self._first_slot = np.concatenate([[0], np.cumsum(timeline.slots_in)])
         self._resolved: dict[tuple[int, Grain], tuple[Varying, np.ndarray]] = {}
 
     def width(self, grain: Grain) -> int:
         """The number of cells in one state."""
-        return {Grain.SLOT: len(self.timeline.block), Grain.BLOCK: len(self.timeline.blocks)}.get(grain, 1)
+        if grain is Grain.SLOT:
+            return len(self.timeline.block)
+        return len(self.timeline.blocks) if grain is Grain.BLOCK else 1
 
     def resolve(
         self, value: Varying, grain: Grain, path: FieldPath = (), needed: np.ndarray | None = None
@@ -78,7 +79,7 @@ class Values:
     def _fill_series(
         self, array: np.ndarray, value: dict[str, Varying], states: np.ndarray, blocks: range, grain: Grain
     ) -> bool:
-        """Writes a mapping of plain numbers by period or by block in one go. False if it is anything else."""
+        """Writes a mapping of plain numbers in one go. False if it is anything else."""
         timeline, series = self.timeline, {**value}
         series.pop("default", None)
         axis = self.axes.get(next(iter(series)), ("", 0))[0]
@@ -88,7 +89,9 @@ class Values:
         numbers = np.full(len(getattr(timeline, axis)), np.nan)
         numbers[list(map(positions.__getitem__, series))] = list(series.values())
         cells = self._cells(blocks, grain)
-        if axis == "periods":
+        if axis == "scenarios":
+            numbers = timeline.inherited(numbers)[timeline.scenario[states], None]
+        elif axis == "periods":
             numbers = numbers[timeline.period[states], None]
         elif grain in (Grain.BLOCK, Grain.SLOT):
             numbers = (numbers[timeline.block] if grain is Grain.SLOT else numbers)[cells]

@@ -2,15 +2,12 @@
 
 import sys
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from eqrun.errors import CaseError, EqrunError
 from eqrun.methods.catalogue import VARIANTS
-
-if TYPE_CHECKING:
-    from eqrun.case.case import Case
 
 INTERNAL_ERROR, INTERRUPTED = 70, 130
 _MOST_FAULTS = 100
@@ -113,14 +110,3 @@ def output_options(default: str) -> Decorator:
         quiet_option,
         json_option,
     )
-
-
-def load_case(file: str, assignments: Iterable[str], competition: str | None = None) -> "Case":
-    from eqrun.case.overrides import parse
-    from eqrun.loading import load
-
-    changes: dict[str, Any] = {}
-    for path, value in map(parse, assignments):
-        changes.pop(path, None)  # the last one wins, also over a wildcard between them
-        changes[path] = value
-    return load(file, changes, competition=competition)

@@ -64,6 +64,8 @@ class Balances:
 
     def take(self, variables: np.ndarray, firm: np.ndarray, place: np.ndarray, share: Values = 1.0) -> None:
         """Enters a firm's flows per slot in both balances."""
+        if not variables.size:
+            return
         timeline = self.builder.timeline
         rows = self.firm_rows(firm, place)[:, :, timeline.block]
         self.builder.matrix.add(rows, variables, share / timeline.slots_in[timeline.block])

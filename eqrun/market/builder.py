@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -21,8 +22,7 @@ from eqrun.problem.terms import Term
 SMALLEST_UNIT = 1e-3  # of the commodity's scale; smaller units would only harm the conditioning
 
 
-@dataclass(frozen=True)
-class Measure:
+class Measure(NamedTuple):
     """A variable's or row's natural size, and the natural size of its reduced cost or multiplier."""
 
     unit: np.ndarray
@@ -117,6 +117,8 @@ class Builder:
 
     def measure(self, items: Items, grain: Grain, size: Values = np.inf) -> Measure:
         """Rates per block or slot, energy per state. An item below its commodity's scale is held to its `size`."""
+        if not len(items):
+            return Measure(np.ones((0, 1, 1)), np.ones((0, 1, 1)))
         commodity = self.places.commodity[items.place][:, None, None]
         unit = self.scales.quantity[commodity] * (self.period_hours if grain is Grain.STATE else 1.0)
         unit = np.where(np.greater(size, 0), np.minimum(np.maximum(size, SMALLEST_UNIT * unit), unit), unit)
@@ -132,6 +134,8 @@ class Builder:
         where: Values = True,
         measure: Measure | None = None,
     ) -> np.ndarray:
+        if not len(items) and self._variables.count:
+            return self._none(grain)
         lower, upper = bounds
         measure = measure or self.measure(items, grain, np.maximum(np.abs(lower), np.abs(upper)))
         columns = self._labels(items, grain, role, measure) | {"lower": np.float64(lower), "upper": np.float64(upper)}
@@ -149,13 +153,16 @@ class Builder:
         inequality: bool = False,
     ) -> np.ndarray:
         """Rows are equalities, or `<= rhs`."""
+        if not len(items) and self._rows.count:
+            return self._none(grain)
         columns = self._labels(items, grain, role, measure or self.measure(items, grain))
         columns |= {"rhs": np.float64(rhs), "inequality": inequality}
         return self._rows.append(what, items, grain, self._spread(where, items, grain), columns)
 
     def add_cost(self, variables: np.ndarray, money: Values) -> None:
         """Adds a constant, in expected and discounted money, to F."""
-        self._costs.append((variables[variables >= 0], spread(money, variables.shape)[variables >= 0]))
+        if variables.size:
+            self._costs.append((variables[variables >= 0], spread(money, variables.shape)[variables >= 0]))
 
     def finish(self) -> Problem:
         variables, rows = self._variables.labels(), self._rows.labels()
@@ -177,6 +184,10 @@ class Builder:
             terms=tuple(self.terms),
         )
         return Problem(program, variables, rows, np.array(self.agents))
+
+    def _none(self, grain: Grain) -> np.ndarray:
+        """Most cases lack most kinds of component, and labelling nothing would be much of a small case's time."""
+        return np.zeros((0, self.timeline.states, self.case.values.width(grain)), dtype=np.int32)
 
     def _spread(self, where: Values, items: Items, grain: Grain) -> np.ndarray:
         return spread(where, (len(items), self.timeline.states, self.case.values.width(grain)))

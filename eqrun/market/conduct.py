@@ -1,6 +1,6 @@
 """Market power: what a seller expects its sales to do to its own and its cartel's revenue."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,8 +12,7 @@ from eqrun.market.sales import Sales
 from eqrun.table import Coded
 
 
-@dataclass(frozen=True)
-class Exposure:
+class Exposure(NamedTuple):
     """Each sale's marginal revenue is its price + effects @ (totals @ sales - forward).
 
     A position is one cartel's sales, less its forward sales, in one market.
@@ -49,7 +48,7 @@ class Conduct:
         builder.add_cost(sales.index, -weighted * sales.per_seller("forward_sales", 0.0))
         if self.power.any():
             exposure, variable = self.exposure(sales.demands.system.slopes), sales.index.ravel()
-            slopes = sp.coo_array(exposure.effects @ exposure.totals)
+            slopes = (exposure.effects @ exposure.totals).tocoo(copy=False)
             builder.slopes.add(variable[slopes.row], variable[slopes.col], -slopes.data)
             builder.add_cost(variable, exposure.effects @ exposure.forward)
 
@@ -94,7 +93,7 @@ class Conduct:
         own = (group[self.cartel[sales.firm], sales.demand][:, None] * cells + cell).ravel()
         totals = sp.csr_array((np.ones(len(own)), (own, np.arange(len(own)))), shape=(forward.size, len(own)))
         power = np.broadcast_to(self.power, sales.index.shape).ravel()
-        moved = sp.coo_array(sp.csr_array(slopes.T)[self.market])
+        moved = slopes.T.tocsr()[self.market].tocoo(copy=False)
         holder = group[self.cartel[sales.firm[moved.row // cells]], moved.col // cells]
         kept = (holder >= 0) & (power[moved.row] > 0)
         sale, market = moved.row[kept], moved.col[kept]

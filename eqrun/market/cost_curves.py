@@ -14,7 +14,7 @@ from eqrun.problem.terms import Term
 _TINY = 1e-100  # stands for 0 where a slope or a logarithm would be infinite
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _PowerCurve:
     coefficient: np.ndarray  # weighted
     exponent: np.ndarray
@@ -34,7 +34,7 @@ class _PowerCurve:
         return self.coefficient * np.maximum(rate, 0.0) ** self.exponent
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _GolombekCurve:
     """g x (rate + headroom x ln(headroom / capacity)), on rates followed by headrooms.
 

@@ -3,7 +3,7 @@
 A market is a demand in one state and block. Markets are numbered demand by demand, then state by state.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,13 +11,14 @@ import scipy.sparse as sp
 from eqrun.case.case import Case
 from eqrun.case.fields import Grain
 from eqrun.errors import Fault
+from eqrun.market.items import spread
+from eqrun.problem.program import diagonal
 from eqrun.problem.scaling import scale_entries
 
 _SINGULAR = 1e12  # the condition number past which elasticities do not determine prices
 
 
-@dataclass(frozen=True)
-class DemandSystem:
+class DemandSystem(NamedTuple):
     """Linear markets: p = intercept + slopes @ q. Isoelastic ones: ln(p / price) = powers @ ln(q / quantity)."""
 
     elastic: np.ndarray  # per market
@@ -43,7 +44,7 @@ def demand_system(case: Case) -> DemandSystem:
     shape = (len(demands), case.timeline.states, len(case.timeline.blocks))
 
     def each(field: str, absent: float = 0.0) -> np.ndarray:
-        return np.broadcast_to(case.stack([getattr(d, field) for d in demands], Grain.BLOCK, absent), shape).ravel()
+        return spread(case.stack([getattr(d, field) for d in demands], Grain.BLOCK, absent), shape).ravel()
 
     def marked(flags: list[bool]) -> np.ndarray:
         return np.repeat(np.array(flags, dtype=bool), shape[1] * shape[2])
@@ -54,7 +55,7 @@ def demand_system(case: Case) -> DemandSystem:
     _refuse(case, quantity <= 0, "quantity", "must be positive at a reference point; found 0")
     market = np.arange(np.prod(shape), dtype=np.int32).reshape(shape)
     powers = _inverse(case, each("elasticity", 1.0), _cross_elasticities(case, market))
-    lag = each("lag") * np.broadcast_to(~case.timeline.is_root[:, None], shape).ravel()
+    lag = each("lag") * spread(~case.timeline.is_root[:, None], shape).ravel()
     if lag.any():
         before = sp.csr_array((lag, (market.ravel(), market[:, case.timeline.parent].ravel())), shape=powers.shape)
         powers = powers - powers @ before
@@ -64,8 +65,8 @@ def demand_system(case: Case) -> DemandSystem:
         elastic=marked([demand.form != "fixed" for demand in demands]),
         isoelastic=isoelastic,
         intercept=each("intercept") + price * linear - slopes @ quantity,
-        slopes=sp.csr_array(slopes - sp.diags_array(each("slope"))),
-        powers=sp.csr_array(sp.diags_array(1.0 * isoelastic) @ powers),
+        slopes=slopes - diagonal(each("slope")),
+        powers=diagonal(1.0 * isoelastic) @ powers if isoelastic.any() else sp.csr_array(powers.shape),
         price=price,
         quantity=quantity,
     )
@@ -96,10 +97,10 @@ def _cross_elasticities(case: Case, market: np.ndarray) -> sp.coo_array:
 def _inverse(case: Case, own: np.ndarray, cross: sp.coo_array) -> sp.csr_array:
     """Inverts the elasticities group by group of linked markets, all groups of one size at once."""
     if not cross.data.any():
-        return sp.diags_array(1 / own, format="csr")
+        return diagonal(1 / own)
     from scipy.sparse.csgraph import connected_components  # slow to import, and most cases never get here
 
-    elasticities = sp.csr_array(cross + sp.diags_array(own))
+    elasticities = sp.csr_array(cross + diagonal(own))
     group = connected_components(elasticities, directed=False)[1]
     order, size = np.argsort(group, kind="stable"), np.bincount(group)[group]
     parts, singular = [], np.zeros(len(own), dtype=bool)
@@ -121,9 +122,9 @@ def rising_markets(system: DemandSystem, weight: np.ndarray) -> np.ndarray:
     slopes = system.slopes + scale_entries(system.powers, system.price, 1 / system.quantity)
     if slopes.nnz == np.count_nonzero(slopes.diagonal()):
         return np.flatnonzero(slopes.diagonal() > 0)
-    falling = sp.diags_array(-weight) @ slopes
+    falling = diagonal(-weight) @ slopes
     size = np.abs(falling.diagonal())
-    scale = sp.diags_array(1 / np.sqrt(np.where(size > 0, size, 1.0)))
+    scale = diagonal(1 / np.sqrt(np.where(size > 0, size, 1.0)))
     symmetric = scale @ (falling + falling.T) @ scale + 1e-9 * sp.eye_array(len(weight))
     if (abs(symmetric).sum(axis=1) <= 2 * symmetric.diagonal()).all():
         return np.zeros(0, dtype=int)

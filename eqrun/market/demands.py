@@ -1,7 +1,6 @@
 """Consumers, and the rows on which their markets clear."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from eqrun.case.fields import Grain
 from eqrun.errors import Fault
@@ -38,7 +37,7 @@ class Demands:
 
         willing = system.intercept.reshape(shape) + np.where(np.isfinite(self.price_cap), self.price_cap, 0.0)
         builder.add_cost(self.quantity, -builder.weight[Grain.BLOCK] * willing)
-        slopes, variable = sp.coo_array(system.slopes), self.quantity.ravel()
+        slopes, variable = system.slopes.tocoo(copy=False), self.quantity.ravel()
         builder.slopes.add(variable[slopes.row], variable[slopes.col], -self.weight[slopes.row] * slopes.data)
         for demand in sorted(set((rising_markets(system, self.weight) // (shape[1] * shape[2])).tolist())):
             message = (

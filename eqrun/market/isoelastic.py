@@ -11,7 +11,7 @@ from eqrun.problem.scaling import scale_entries
 from eqrun.problem.terms import Term
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _IsoelasticCurve:
     """On the isoelastic markets' quantities, followed by the sales to them. dp_i/dq_j = p_i x powers_ij / q_j."""
 

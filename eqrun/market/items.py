@@ -19,7 +19,7 @@ def spread(values: Values, shape: tuple[int, ...]) -> np.ndarray:
     return array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Items:
     """Such as the plants, or each firm's share of each arc."""
 
@@ -45,7 +45,7 @@ class Items:
         return ", ".join(f"{kind} {key.at(item)}" for kind, key in self.keys.items())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Family:
     """The variables or rows of some items. `index` is -1 where there is none."""
 
@@ -72,10 +72,10 @@ def long_table(
     """A row for each item, state and cell that `where` marks."""
     block = {Grain.SLOT: timeline.block, Grain.BLOCK: np.arange(len(timeline.blocks))}.get(grain)
     shape = (len(next(iter(keys.values()))), timeline.states, 1 if block is None else len(block))
-    chosen = slice(None) if np.all(where) else spread(where, shape).ravel()
+    chosen = slice(None) if where is True or np.all(where) else spread(where, shape).ravel()
 
     def column(array: np.ndarray) -> np.ndarray:
-        return spread(array, shape).ravel()[chosen]
+        return spread(array, shape).ravel()[chosen] if shape[0] else np.zeros(0, array.dtype)
 
     def names(codes: np.ndarray, labels: list[str]) -> Coded:
         return Coded(column(codes.astype(np.int32)), labels)

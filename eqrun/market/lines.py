@@ -1,7 +1,5 @@
 """DC grids: flows follow the angles at their ends."""
 
-import statistics
-
 import numpy as np
 
 from eqrun.case.fields import Grain
@@ -11,6 +9,7 @@ from eqrun.market.balances import Balances
 from eqrun.market.builder import Builder, Measure
 from eqrun.market.items import Items
 from eqrun.market.reading import Reading
+from eqrun.market.scales import typical
 from eqrun.problem.labels import Role
 from eqrun.table import Coded, Table
 
@@ -49,7 +48,7 @@ class Lines:
         flow = builder.measure(items, Grain.SLOT)
         # Angles spread with a grid's width. In a smaller unit, a solver's regularisation would hold them back.
         width = np.sqrt(np.bincount(places.zone)[places.zone[place]])[:, None, None]
-        usual = statistics.median(stiffness.ravel().tolist() or [1.0])
+        usual = typical(stiffness) or 1.0
         measure = Measure(flow.unit * width / usual, flow.worth * stiffness)
         not_first = (places.zone[place] != place)[:, None, None]
         angle = builder.variables("angle", items, Grain.SLOT, Role.ANGLE, (-np.inf, np.inf), not_first, measure)

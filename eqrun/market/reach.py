@@ -1,7 +1,5 @@
 """Where each firm can ever have something to sell. Elsewhere it needs no sales, shipments or balance."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from eqrun.case.case import Case
@@ -22,24 +20,20 @@ def reach(case: Case, places: Places) -> np.ndarray:
     origin, end, self_starting = _passages(case, places)
     allowed = places.access[:, places.node[origin]] & places.access[:, places.node[end]]
     origin, end = places.zone[origin], places.zone[end]
-    leaving = defaultdict(list)
-    for passage, zone in enumerate(origin.tolist()):
-        leaving[zone].append(passage)
-        if self_starting[passage]:
-            holds[:, zone] |= allowed[:, passage]
+    for passage in np.flatnonzero(self_starting):
+        holds[:, origin[passage]] |= allowed[:, passage]
     for storage in spec.storages.values():
         # Charging and discharging within one block takes no energy of one's own.
         if storage.firm is None and (_has_slots(case) or _ever_negative(case, storage)):
             place = places.at(storage.node, storage.commodity)
             holds[:, places.zone[place]] |= places.access[:, places.node[place]]
-    pending = set(np.flatnonzero(holds.any(axis=0)).tolist())
-    while pending:
-        zone = pending.pop()
-        for passage in leaving[zone]:
-            arrivals = holds[:, zone] & allowed[:, passage] & ~holds[:, end[passage]]
-            if arrivals.any():
-                holds[:, end[passage]] |= arrivals
-                pending.add(int(end[passage]))
+    # Each round goes one passage further from the zones that have just been reached.
+    arrived = holds
+    while len(ways := np.flatnonzero(arrived[:, origin].any(axis=0))):
+        firm, way = np.nonzero(arrived[:, origin[ways]] & allowed[:, ways] & ~holds[:, end[ways]])
+        arrived = np.zeros_like(holds)
+        arrived[firm, end[ways[way]]] = True
+        holds |= arrived
     return holds[:, places.zone]
 
 

@@ -40,6 +40,8 @@ class Sales:
 
     def per_seller(self, field: str, absent: float) -> np.ndarray:
         """A demand's `{firm: value}` field for each seller."""
+        if not any(getattr(part, field) for part in self._parts):
+            return np.full((len(self.firm), 1, 1), absent)
         firms = self.builder.places.firms
         pairs = zip(self.demand.tolist(), self.firm.tolist(), strict=True)
         values = [getattr(self._parts[demand], field).get(firms[firm]) for demand, firm in pairs]

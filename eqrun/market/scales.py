@@ -1,8 +1,6 @@
 """A typical price and quantity for each commodity: what the certificate's tolerance is relative to."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from statistics import median, median_low
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +12,7 @@ from eqrun.market.places import Places
 _SPAN, _MOST_RAISE = 1e4, 100.0
 
 
-@dataclass(frozen=True)
-class Scales:
+class Scales(NamedTuple):
     price: np.ndarray  # per commodity
     quantity: np.ndarray  # per commodity
     demand: np.ndarray  # per demand, its own typical quantity, or 0
@@ -40,27 +37,31 @@ def natural_scales(case: Case, places: Places) -> Scales:
     price, quantity = np.zeros((2, len(spec.commodities)))
     for commodity in range(len(spec.commodities)):
         own = made == commodity
-        size = _typical(sizes[wanted == commodity]) or _typical(capacities[own])
+        size = typical(sizes[wanted == commodity]) or typical(capacities[own])
         # A nearly flat demand curve suggests a quantity that no plant could supply.
         quantity[commodity] = size if grows else min(size, capacities[own].sum() or np.inf)
         marginal = costs[own] + curvatures[own] * np.minimum(capacities[own], quantity[commodity])
         # Backup plants at a prohibitive cost may be the majority, but they come after the usual load is met.
         order = np.argsort(marginal)
         needed = np.searchsorted(np.cumsum(capacities[own][order]), 2 * sizes[wanted == commodity].sum()) + 1
-        cost = _typical(marginal[order][: max(needed, np.count_nonzero(marginal == 0) + 1)], median_low)
-        level = _typical(levels[wanted == commodity])
+        cost = typical(marginal[order][: max(needed, np.count_nonzero(marginal == 0) + 1)], low=True)
+        level = typical(levels[wanted == commodity])
         # Equilibrium prices lie between costs and what consumers would pay.
         dearest = max(costs[own].max(initial=0.0), caps[wanted == commodity].max(initial=0.0))
         fixed = np.clip(dearest / _SPAN, cost, _MOST_RAISE * cost)  # so that the dearest is within a solver's digits
         price[commodity] = np.sqrt(level * np.clip(cost, level / 100, level)) if level else fixed
-    price[price == 0] = _typical(price) or _typical(caps) or 1.0
-    quantity[quantity == 0] = _typical(quantity) or 1.0
+    price[price == 0] = typical(price) or typical(caps) or 1.0
+    quantity[quantity == 0] = typical(quantity) or 1.0
     return Scales(price, quantity, sizes)
 
 
-def _typical(sizes: np.ndarray, middle: Callable[[list[float]], float] = median) -> float:
-    usable = sizes[(sizes > 0) & np.isfinite(sizes)]
-    return float(middle(usable.tolist())) if len(usable) else 0.0
+def typical(sizes: np.ndarray, low: bool = False) -> float:
+    """The median of the positive, finite sizes, or 0. NumPy's own median is slow to import."""
+    usable = np.sort(sizes[(sizes > 0) & np.isfinite(sizes)])
+    if not len(usable):
+        return 0.0
+    below, above = usable[(len(usable) - 1) // 2], usable[len(usable) // 2]
+    return float(below if low else (below + above) / 2)
 
 
 def _size(case: Case, value: Varying | None, grain: Grain) -> float:

@@ -33,7 +33,7 @@ _NEAR = 1e-2  # a residual from which a few more interior-point steps finish the
 _DUST = 1e-9  # in natural units: an interior point's distance from a bound that it means to be on
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class _Solve:
     """Solves one part of a scaled program."""
 

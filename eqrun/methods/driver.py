@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from eqrun.problem.scaling import Scaling
 _MARGIN = 3.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Step:
     """One iteration's candidate, in natural units, and the method's own figures for the log."""
 
@@ -31,8 +32,7 @@ class Step:
 Steps = Generator[Step, None, None]
 
 
-@dataclass(frozen=True)
-class Run:
+class Run(NamedTuple):
     """A method that is ready to iterate on a scaled problem."""
 
     variant: str
@@ -43,7 +43,7 @@ class Run:
     advice: str = ""  # for when it has
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Stalled(Exception):
     """Raised by a method that cannot go on."""
 

@@ -4,19 +4,11 @@ A task's replies depend on its own requests alone, so no result depends on the e
 """
 
 import math
-import multiprocessing
-import signal
-import sys
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from multiprocessing.connection import Connection, wait
 from typing import Any, Protocol
 
-from eqrun.errors import WorkerError
-
 Task = Callable[[Any], Any]
-_GRACE = 0.1  # seconds past the deadline, for solvers that keep it themselves to hand back their point
 
 
 class Executor(Protocol):
@@ -37,16 +29,16 @@ def open_executor(
     tasks: Sequence[Task], workers: int = 1, cluster: str | None = None, deadline: float = math.inf, apart: bool = False
 ) -> Iterator[Executor]:
     """`apart` asks for a process even for one worker, so that a solver that cannot be interrupted can be ended."""
-    executor: Executor
+    executor: Executor = Serial(tasks)
     workers = min(workers, len(tasks))
     if cluster:
         from eqrun.methods.cluster import Cluster
 
         executor = Cluster(tasks, cluster, deadline)
-    elif (workers > 1 or apart) and not multiprocessing.current_process().daemon:
-        executor = Processes(tasks, workers, deadline)
-    else:
-        executor = Serial(tasks)
+    elif workers > 1 or apart:
+        from eqrun.methods.processes import Processes, may_start_processes
+
+        executor = Processes(tasks, workers, deadline) if may_start_processes() else executor
     with closing(executor):
         yield executor
 
@@ -60,61 +52,3 @@ class Serial:
 
     def close(self) -> None:
         self._tasks = ()
-
-
-class Processes:
-    """Task i lives in worker i mod N. Raises TimeoutError at the deadline."""
-
-    def __init__(self, tasks: Sequence[Task], workers: int, deadline: float) -> None:
-        # A fork shares the tasks' data and the imported modules, which a new interpreter would have to load again.
-        context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-        self._deadline = deadline
-        self._pipes: list[Connection] = []
-        self._processes = []
-        for worker in range(workers):
-            ours, theirs = context.Pipe()
-            self._pipes.append(ours)
-            own = {task: tasks[task] for task in range(worker, len(tasks), workers)}
-            self._processes.append(context.Process(target=_serve, args=(own, theirs, self._pipes), daemon=True))
-            self._processes[-1].start()
-            theirs.close()
-
-    def stream(self, requests: Mapping[int, Any]) -> Iterator[tuple[int, Any]]:
-        try:
-            for worker, pipe in enumerate(self._pipes):
-                pipe.send({task: request for task, request in requests.items() if task % len(self._pipes) == worker})
-            waiting = len(requests)
-            while waiting:
-                left = self._deadline + _GRACE - time.time()
-                if not (ready := wait(self._pipes, None if math.isinf(left) else max(left, 0.0))):
-                    raise TimeoutError
-                for pipe in ready:  # type: ignore[assignment]
-                    task, reply, error = pipe.recv()
-                    if error:
-                        raise error
-                    waiting -= 1
-                    yield task, reply
-        except (EOFError, ConnectionError):
-            raise WorkerError("a worker process died, perhaps for lack of memory; try fewer --workers") from None
-
-    def close(self) -> None:
-        for process, pipe in zip(self._processes, self._pipes, strict=True):
-            process.kill()
-            process.join()
-            pipe.close()
-
-
-def _serve(tasks: dict[int, Task], pipe: Connection, parents_ends: list[Connection]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
-    for end in parents_ends:
-        end.close()  # or this worker would not notice that the parent is gone
-    try:
-        while True:
-            for task, request in pipe.recv().items():
-                try:
-                    message = task, tasks[task](request), None
-                except Exception as error:
-                    message = task, None, error  # type: ignore[assignment]
-                pipe.send(message)
-    except (EOFError, ConnectionError):
-        return

@@ -1,6 +1,6 @@
 """How far a point is from an equilibrium of the original problem. No method or solver has a part in this."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
 
 
-@dataclass(frozen=True)
-class Certificate:
+class Certificate(NamedTuple):
     """Natural residuals, relative to the case's price and quantity scales, with the weights divided out."""
 
     variables: np.ndarray

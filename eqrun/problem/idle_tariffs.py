@@ -18,13 +18,13 @@ def with_plain_idle_tariffs(problem: Problem, point: Point, tolerance: float) ->
     idle = sizes @ (np.abs(point.x) > tolerance * problem.variables.unit) == 0
     if not (idle & services).any():
         return point
-    y, mapping, entries, transpose = point.y.copy(), program.mapping(point.x), program.matrix.tocoo(), program.matrix.T
+    y, mapping, entries = point.y.copy(), program.mapping(point.x), program.matrix.tocoo()
 
     def break_even(rows: np.ndarray, outlets_only: bool) -> bool:
         """Moves each multiplier to where one of its row's variables would just begin to pay. True if any moved."""
         change = np.full(len(y), -np.inf)
         kept = rows[entries.row] & ((entries.data > 0) | (not outlets_only))
-        needed = -(mapping + transpose @ y)[entries.col[kept]] / entries.data[kept]
+        needed = -(mapping + program.transpose @ y)[entries.col[kept]] / entries.data[kept]
         np.maximum.at(change, entries.row[kept], needed)
         change[np.isinf(change)] = 0.0
         y[:] += change

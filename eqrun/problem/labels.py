@@ -46,7 +46,7 @@ class Role(IntEnum):
     SAME_PRICE = 27
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Labels:
     """One entry per variable, or per row. `block` and `slot` are -1 for what spans several."""
 

@@ -8,7 +8,7 @@ from eqrun.problem.labels import Labels
 from eqrun.problem.program import Point, Program
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     program: Program
     variables: Labels
@@ -22,7 +22,7 @@ class Problem:
         return self.agents[self.variables.owner]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """A method's best point, in the case's units. Whether it is an equilibrium is for the certificate to say."""
 
@@ -36,7 +36,7 @@ class Solution:
     price_path: np.ndarray | None = None  # rounds x market rows
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Infeasible(Exception):
     """The least that bounds and rows would have to give, in the case's units."""
 
@@ -45,7 +45,7 @@ class Infeasible(Exception):
     rows: np.ndarray
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Unbounded(Exception):
     """A direction in which agents gain without end."""
 

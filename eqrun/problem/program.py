@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,15 +10,14 @@ import scipy.sparse as sp
 from eqrun.problem.terms import Term
 
 
-@dataclass(frozen=True)
-class Point:
+class Point(NamedTuple):
     """Levels `x` and row multipliers `y`. At a solution F(x) + A'y is 0 for every variable between its bounds."""
 
     x: np.ndarray
     y: np.ndarray
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Program:
     """Find x with F(x)'(z - x) >= 0 for all feasible z, where F(x) = cost + slopes @ x + terms(x).
 
@@ -62,8 +62,13 @@ class Program:
     def jacobian(self, x: np.ndarray) -> sp.csr_array:
         return sum((term.jacobian(x) for term in self.terms), self.slopes)
 
+    @cached_property
+    def transpose(self) -> sp.csc_array:
+        """Of `matrix`, whose entries it shares."""
+        return self.matrix.T
+
     def reduced_costs(self, point: Point) -> np.ndarray:
-        return self.mapping(point.x) + self.matrix.T @ point.y
+        return self.mapping(point.x) + self.transpose @ point.y
 
     def start(self) -> np.ndarray:
         """A point within the bounds at which the mapping is finite."""
@@ -87,7 +92,7 @@ class Program:
 
     def pulled(self, pull: np.ndarray, centre: np.ndarray | float = 0.0) -> "Program":
         """With pull x (x - centre) added to the mapping."""
-        return replace(self, cost=self.cost - pull * centre, slopes=sp.csr_array(self.slopes + sp.diags_array(pull)))
+        return replace(self, cost=self.cost - pull * centre, slopes=self.slopes + diagonal(pull))
 
     def with_data(self, cost: np.ndarray | None, rhs: np.ndarray | None) -> "Program":
         return replace(self, cost=self.cost if cost is None else cost, rhs=self.rhs if rhs is None else rhs)
@@ -143,6 +148,12 @@ class Program:
             inequality=np.concatenate([self.inequality, np.full(len(rhs), inequality)]),
             row_worth=np.concatenate([self.row_worth, worth]),
         )
+
+
+def diagonal(values: np.ndarray) -> sp.csr_array:
+    """SciPy's own is several times slower, and imports `numpy.ma`."""
+    places = np.arange(len(values) + 1, dtype=np.int32)
+    return sp.csr_array((values, places[:-1], places), shape=(len(values), len(values)))
 
 
 def _keep_columns(matrix: sp.csr_array, number: np.ndarray, count: int) -> sp.csr_array:

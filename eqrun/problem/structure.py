@@ -1,6 +1,6 @@
 """Which variables and rows hang together."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -8,8 +8,7 @@ import scipy.sparse as sp
 from eqrun.problem.program import Program
 
 
-@dataclass(frozen=True)
-class Part:
+class Part(NamedTuple):
     """Some variables and rows of a program."""
 
     columns: np.ndarray

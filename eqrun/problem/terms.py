@@ -25,7 +25,7 @@ class Curve(Protocol):
         """Per variable, the expected and discounted running cost that it causes."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Term:
     """A curve placed in a program, which may be scaled and may hold only some of the curve's variables."""
 

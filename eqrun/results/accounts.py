@@ -1,6 +1,6 @@
 """Who pays and earns what, in expected and discounted money."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from eqrun.problem.labels import MARKET, Agent, Role
 from eqrun.table import Coded, Table
 
 
-@dataclass(frozen=True)
-class Accounts:
+class Accounts(NamedTuple):
     firms: Table
     operators: Table
     total_cost: float

@@ -1,7 +1,7 @@
 """From a method's solution to the summary and the tables."""
 
-import platform
 import sys
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,7 @@ def outline(market: Market, method: str, tolerance: float, seconds: dict[str, fl
         "variables": market.problem.program.size,
         "constraints": len(market.problem.program.rhs),
         "total_cost": None,
-        "units": case.spec.units.model_dump(),
+        "units": asdict(case.spec.units),
         "scales": {
             name: {"price": float(price), "quantity": float(quantity)}
             for name, price, quantity in zip(case.spec.commodities, scales.price, scales.quantity, strict=True)
@@ -44,7 +44,7 @@ def outline(market: Market, method: str, tolerance: float, seconds: dict[str, fl
         "warnings": [str(warning) for warning in market.warnings],
         "seconds": seconds,
         "case_hash": case.hash,
-        "versions": {"eqrun": __version__, "python": platform.python_version(), **versions},
+        "versions": {"eqrun": __version__, "python": sys.version.split()[0], **versions},
     }
 
 

@@ -43,7 +43,7 @@ class InteriorPoint:
     def __init__(self, program: Program, effort: Effort) -> None:
         self._effort, self._original = effort, program
         self._prepare(program)
-        self._bounds, self._transpose = Bounds(self._inner), self._inner.matrix.T
+        self._bounds = Bounds(self._inner)
         self._system = NewtonSystem(self._inner, self._bounds.bounded)
 
     def _prepare(self, program: Program) -> None:
@@ -96,7 +96,7 @@ class InteriorPoint:
 
     def _errors(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
         program = self._inner
-        pull = (program.mapping(x) + self._transpose @ y) / program.worth
+        pull = program.reduced_costs(Point(x, y)) / program.worth
         excess = program.matrix @ x - program.rhs
         natural = np.minimum(np.maximum(pull, x - program.upper), x - program.lower)
         return pull, excess, float(np.maximum(_largest(natural), _largest(excess)))

@@ -34,14 +34,17 @@ class Piqp:
         self._solver = piqp.SparseSolver()
         for name, value in piqp_settings(effort).items():
             setattr(self._solver.settings, name, value)
+        equalities, limits = program.matrix, None
+        if len(self._less):
+            equalities, limits = program.matrix[self._equal], sp.csc_matrix(program.matrix[self._less])
         self._solver.setup(
             sp.csc_matrix(program.slopes),
             program.cost,
-            sp.csc_matrix(program.matrix[self._equal]),
+            sp.csc_matrix(equalities),
             program.rhs[self._equal],
-            sp.csc_matrix(program.matrix[self._less]),
+            limits,
             None,
-            program.rhs[self._less],
+            None if limits is None else program.rhs[self._less],
             program.lower,
             program.upper,
         )

@@ -7,6 +7,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
+from eqrun.cli.reader import load_case
 from eqrun.cli.studies import deliver, study_folder
 from eqrun.errors import NotConverged
 
@@ -47,7 +48,7 @@ def command(
     stem = Path(case_file).stem
     folder, output = study_folder(tables, f"{stem}-calibrate", "calibrate"), output or f"{stem}-fitted.yaml"
     with progress("fitting", quiet):
-        case = common.load_case(case_file, assignments)
+        case = load_case(case_file, assignments)
         result = calibrate(case, observed, demand_levels=demand_levels, output=output)
     deliver(result, folder, format, as_json, None if quiet else _show)
     if result.status != "fitted":

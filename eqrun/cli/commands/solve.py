@@ -1,16 +1,14 @@
 """`eqrun solve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
+from eqrun.cli.reader import load_case
 from eqrun.errors import NoEquilibrium, NotConverged
-
-if TYPE_CHECKING:
-    from eqrun.results.result import Result
 
 
 @click.command("solve", cls=common.Command, short_help="Compute the equilibrium of a case.")
@@ -39,12 +37,11 @@ def command(
       4  not converged; the best point is in DIR.unconverged
     """
     from eqrun.results.folder import SUMMARY, beside, check_writable
-    from eqrun.results.result import to_json
 
     folder = Path(output or Path("results", Path(case_file).stem))
     try:
         with progress("reading", quiet) as shown:
-            case = common.load_case(case_file, assignments, competition)
+            case = load_case(case_file, assignments, competition)
             check_writable(folder, [SUMMARY, f"prices.{format}"])
             from eqrun.solving import solve
 
@@ -53,25 +50,23 @@ def command(
             shown.say("writing")
             result.write(folder, format)
     except NoEquilibrium as error:
-        common.complain("warning", error.summary["warnings"])
-        if as_json:
-            click.echo(to_json(error.summary))
+        _tell(error.summary, as_json)
         raise
     except NotConverged as error:
         aside = beside(folder, "unconverged")
         error.result.write(aside, format)
-        _finish(error.result, aside, True, as_json)
+        _tell(error.result.summary, as_json)
         raise NotConverged(f"{error.reason}. The best point is in {aside}", error.result) from None
-    _finish(result, folder, quiet, as_json)
-
-
-def _finish(result: "Result", folder: Path, quiet: bool, as_json: bool) -> None:
-    from eqrun.results.result import to_json
-
-    common.complain("warning", result.summary["warnings"])
-    if as_json:
-        click.echo(to_json(result.summary))
-    elif not quiet:
+    _tell(result.summary, as_json)
+    if not (quiet or as_json):
         from eqrun.cli.overview import show_overview
 
         show_overview(result, folder)
+
+
+def _tell(summary: dict[str, Any], as_json: bool) -> None:
+    from eqrun.results.result import to_json
+
+    common.complain("warning", summary["warnings"])
+    if as_json:
+        click.echo(to_json(summary))

@@ -7,6 +7,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
+from eqrun.cli.reader import load_case
 from eqrun.cli.studies import deliver, study_folder
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def command(
     parts = dict(map(_parts, split))
     folder = study_folder(output, f"{Path(case_file).stem}-structures", "structures")
     with progress("solving each structure", quiet):
-        result = structures(common.load_case(case_file, assignments), split=parts, merge=groups)
+        result = structures(load_case(case_file, assignments), split=parts, merge=groups)
     deliver(result, folder, format, as_json, None if quiet else _show)
 
 

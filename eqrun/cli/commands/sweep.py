@@ -7,6 +7,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
+from eqrun.cli.reader import load_case
 from eqrun.cli.studies import announce, study_folder
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def command(
     from eqrun.analysis.sweeps import sweep
 
     folder = study_folder(output, f"{Path(case_file).stem}-sweep", "sweep")
-    case, varied = common.load_case(case_file, assignments, competition), dict(map(parse_variation, vary))
+    case, varied = load_case(case_file, assignments, competition), dict(map(parse_variation, vary))
     if len(varied) < len(vary):
         raise click.UsageError("a path is varied twice; list all its values in one --vary")
     with progress("starting", quiet) as shown:

@@ -3,6 +3,7 @@
 import click
 
 from eqrun.cli import common
+from eqrun.cli.reader import load_case
 
 
 @click.command("validate", cls=common.Command, short_help="Check a case without solving it.")
@@ -11,10 +12,10 @@ from eqrun.cli import common
 @common.quiet_option
 def command(case_file: str, assignments: tuple[str, ...], competition: str | None, quiet: bool) -> None:
     """Check CASE without solving it, and warn of likely slips. Exit 2 if it has faults."""
+    case = load_case(case_file, assignments, competition)
     from eqrun.market.market import Market
     from eqrun.market.slips import likely_slips
 
-    case = common.load_case(case_file, assignments, competition)
     market = Market(case)
     common.complain("warning", map(str, [*market.warnings, *likely_slips(market)]))
     if not quiet:

@@ -7,6 +7,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
+from eqrun.cli.reader import load_case
 from eqrun.cli.studies import deliver, study_folder
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def command(
 
     folder = study_folder(output, f"{Path(case_file).stem}-verify", "verify")
     with progress("verifying", quiet):
-        case = common.load_case(case_file, assignments, competition)
+        case = load_case(case_file, assignments, competition)
         result = verify(case, results, tol=tol, price_ranges=price_ranges)
     deliver(result, folder, format, as_json, None if quiet else _show)
     if result.status != "verified":

@@ -1,0 +1,85 @@
+"""Loads a command's case.
+
+On most cases importing takes longer than solving. So a second process reads the case with PyYAML and pydantic, while
+this one imports NumPy and SciPy. Where that fails for any reason, this one reads the case itself.
+"""
+
+import os
+import pickle
+import sys
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from eqrun.errors import CaseError
+
+if TYPE_CHECKING:
+    from eqrun.case.case import Case
+    from eqrun.case.draft import Draft
+
+Read = tuple["Draft", float]  # with the seconds that it took
+
+_LARGEST = 2_000_000  # bytes; handing over a larger case takes longer than the imports do
+
+
+def load_case(file: str, assignments: Iterable[str], competition: str | None = None) -> "Case":
+    read = partial(_read, file, assignments, competition)
+    draft, seconds = (_is_worth_a_process(file) and _beside_imports(read)) or read()
+    from eqrun.case.validate import validate
+
+    began = time.perf_counter()
+    return replace(validate(draft), seconds=seconds + time.perf_counter() - began)
+
+
+def _read(file: str, assignments: Iterable[str], competition: str | None) -> Read:
+    from eqrun.case.load import listed_changes, read_file
+    from eqrun.case.overrides import parse
+
+    began = time.perf_counter()
+    changes: dict[str, Any] = {}
+    for path, value in map(parse, assignments):
+        changes.pop(path, None)  # the last one wins, also over a wildcard between them
+        changes[path] = value
+    return read_file(file, listed_changes(changes, competition)), time.perf_counter() - began
+
+
+def _is_worth_a_process(file: str) -> bool:
+    # A pipe could not be read a second time.
+    is_small = os.path.isfile(file) and os.path.getsize(file) <= _LARGEST
+    return is_small and sys.platform == "linux" and "numpy" not in sys.modules and len(os.sched_getaffinity(0)) > 1
+
+
+def _beside_imports(read: Callable[[], Read]) -> Read | None:
+    ours, theirs = os.pipe()
+    with open(ours, "rb") as incoming:
+        with open(theirs, "wb") as outgoing:
+            try:
+                child = os.fork()
+            except OSError:
+                return None
+            if not child:
+                try:
+                    incoming.close()
+                    outgoing.write(pickle.dumps(_read_or_faults(read)))
+                    outgoing.close()
+                finally:
+                    os._exit(0)
+        import_module("eqrun.solving")
+        reply = incoming.read()  # the child then ends by itself; waiting for that would only cost time
+    try:
+        found = pickle.loads(reply)
+    except (EOFError, pickle.UnpicklingError):
+        return None
+    if isinstance(found, CaseError):
+        raise found
+    return found
+
+
+def _read_or_faults(read: Callable[[], Read]) -> Read | CaseError:
+    try:
+        return read()
+    except CaseError as error:
+        return error
