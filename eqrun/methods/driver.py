@@ -71,16 +71,17 @@ def keep_users_limits(options: Options, iterations: int) -> None:
 
 
 def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options: Options) -> Solution:
+    # The scaled problem is the method's alone, so that it can let go of it once it has taken it apart.
+    run, began = start(Scaling(problem).problem, options), time.perf_counter()
     scaling = Scaling(problem)
-    run, began = start(scaling.problem, options), time.perf_counter()
     best, least, found = Point(problem.program.start(), np.zeros(len(problem.program.rhs))), np.inf, 0
     history: list[dict[str, float]] = []
     certified = 0  # the first iteration at which the certificate held
     path, shared = [], problem.rows.owner == MARKET
     try:
         with closing(run.steps) as steps:
-            for iteration, step in enumerate(steps, 1):
-                point = scaling.unscale(step.point)
+            for step in steps:
+                iteration, point = len(history) + 1, scaling.unscale(step.point)
                 residual = certify(problem, point).residual
                 if residual < least:
                     best, least, found = point, residual, iteration
@@ -96,6 +97,7 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
                     if least <= options.tolerance / _MARGIN or iteration >= certified + 1 + certified // 8:
                         break
                 _keep_limits(run, options, iteration, found)
+                del step, point  # on a large case, the next step can use their memory
         stall = Stalled("")
     except STOPS as stop:
         stall = as_stall(stop, options)

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,7 +14,7 @@ from eqrun.methods.executor import Executor, open_executor
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import scale_entries
-from eqrun.problem.structure import batches, components, parts
+from eqrun.problem.structure import Part, batches, components, parts
 from eqrun.solvers import open_session
 from eqrun.solvers.interior_point import InteriorPoint
 from eqrun.solvers.reserve import USABLE, mended
@@ -38,9 +39,34 @@ class Change:
     cost_only: bool = False  # leaves the rest of the mapping out
 
 
+@dataclass(frozen=True)
+class _Share:
+    """A batch's part of the program, with each piece's weight divided out: a rare state is as exact as a likely one.
+
+    It is cut out when it is needed, since all parts together would be a second copy of a large program.
+    """
+
+    whole: Program
+    part: Part
+    piece: np.ndarray
+    row_piece: np.ndarray
+    scale: np.ndarray  # per piece
+
+    def __call__(self) -> Program:
+        program = self.whole.restricted(self.part.columns, self.part.rows)
+        factor = 1 / self.scale[self.piece[self.part.columns]]
+        return replace(
+            program,
+            cost=program.cost * factor,
+            slopes=scale_entries(program.slopes, factor, np.ones(program.size)),
+            worth=program.worth * factor,
+            row_worth=program.row_worth / self.scale[self.row_piece[self.part.rows]],
+        )
+
+
 @dataclass
 class _Batch:
-    program: Program
+    share: _Share | Program
     solver: str
     effort: Effort
     wanted: float
@@ -69,8 +95,18 @@ class _Batch:
         self.last = point if program.terms else None
         return point if error <= max(USABLE, 100 * self.wanted) else None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Another machine gets this batch's part alone."""
+        return vars(self) | {"share": self._program()}
+
+    def _program(self) -> Program:
+        program = self.share if isinstance(self.share, Program) else self.share()
+        if self.keep:
+            self.share = program
+        return program
+
     def _changed(self, change: Change) -> Program:
-        program = self.program.with_data(change.cost, change.rhs)
+        program = self._program().with_data(change.cost, change.rhs)
         if change.cost_only:
             return replace(program, slopes=sp.csr_array(program.slopes.shape), terms=())
         if change.levels:
@@ -96,9 +132,7 @@ class Subproblems:
         self._batch = batches(sizes, size, group)
         self._parts = parts(self._batch[self.piece], np.append(self._batch, -1)[row_piece])
         self._batches_of_terms = [set(self._batch[self.piece[t.columns[t.present]]].tolist()) for t in program.terms]
-        # Dividing out each piece's weight makes a rare state as accurate as its likely neighbour in the batch.
-        scale = np.append(np.ones(self.count) if program.terms else self.weight, 1.0)
-        self._scale, self._row_scale = scale[self.piece], scale[row_piece]
+        self._scale = np.ones(self.count) if program.terms else self.weight
         self._executor: Executor | None = None
 
     @property
@@ -120,21 +154,16 @@ class Subproblems:
             yield self
 
     def _tasks(self) -> list[_Batch]:
-        program, options, factor = self.program, self._options, 1 / self._scale
-        level = replace(
-            program,
-            cost=program.cost * factor,
-            slopes=scale_entries(program.slopes, factor, np.ones(program.size)),
-            worth=program.worth * factor,
-            row_worth=program.row_worth / self._row_scale,
-        )
+        program, options = self.program, self._options
         settings = self.convex_solver, options.effort, options.tolerance / 100, program.size <= _KEEP_WORKSPACES
-        return [_Batch(level.restricted(part.columns, part.rows), *settings) for part in self._parts]
+        shares = (_Share(program, part, self.piece, self.row_piece, self._scale) for part in self._parts)
+        return [_Batch(share, *settings) for share in shares]
 
     def solve(self, change: Change, only: np.ndarray | None = None) -> Point:
         """`only` marks the pieces that are needed; others may come back as 0."""
         assert self._executor
-        cost, pull = (None if money is None else money / self._scale for money in (change.cost, change.pull))
+        monies = change.cost, change.pull
+        cost, pull = (None if money is None else money / self._scale[self.piece] for money in monies)
         requests = {}
         for batch in range(len(self._parts)) if only is None else np.unique(self._batch[only]).tolist():
             part = self._parts[batch]
@@ -150,4 +179,4 @@ class Subproblems:
             if point is None:
                 raise Stalled("a subproblem could not be solved", doubts_existence=True)
             x[self._parts[batch].columns], y[self._parts[batch].rows] = point.x, point.y
-        return Point(x, y * self._row_scale)
+        return Point(x, y * self._scale[self.row_piece])

@@ -126,8 +126,8 @@ class Program:
     ) -> "Program":
         """With more variables, of linear cost, after the present ones."""
         count, size = len(cost), self.size + len(cost)
-        slopes = self.slopes.copy()
-        slopes.resize((size, size))
+        starts = np.pad(self.slopes.indptr, (0, count), "edge")
+        slopes = sp.csr_array((self.slopes.data, self.slopes.indices, starts), shape=(size, size))
         worth = abs(matrix).T @ self.row_worth
         return replace(
             self,

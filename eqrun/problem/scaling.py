@@ -1,6 +1,7 @@
 """To natural units, where levels, prices and typical weights are near 1, and back."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,7 +17,11 @@ class Scaling:
         self.unit, self.row_unit = problem.variables.unit, problem.rows.unit
         stakes = problem.variables.worth * self.unit
         self.money = float(np.exp(np.log(stakes).mean())) if len(stakes) else 1.0
-        self.problem = replace(problem, program=self._scale(problem.program), money=self.money)
+        self._original = problem
+
+    @cached_property
+    def problem(self) -> Problem:
+        return replace(self._original, program=self._scale(self._original.program), money=self.money)
 
     def _scale(self, program: Program) -> Program:
         unit, row_unit, money = self.unit, self.row_unit, self.money

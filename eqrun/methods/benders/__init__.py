@@ -29,40 +29,46 @@ def start(problem: Problem, options: Options, stabiliser: Stabilising = Stabilis
 
 def _steps(problem: Problem, split: Partition, recourse: Recourse, options: Options, stabiliser: Stabilising) -> Steps:
     base = split.program.restricted(recourse.master_columns, recourse.master_rows)
-    cuts, weight = Cuts(recourse), recourse.bundles.weight
     if split.variant == "firm":
-        previous = least_cost_start(problem, split, options)[recourse.master_columns]
+        trial = least_cost_start(problem, split, options)[recourse.master_columns]
     else:
-        previous = solve_master(base.pulled(base.worth, base.start()), options).x
-    restraint = stabiliser(recourse, previous)
+        trial = solve_master(base.pulled(base.worth, base.start()), options).x
+    restraint = stabiliser(recourse, trial)
     # The problem's own variables come first, and have a unit.
-    unit = np.append(problem.variables.unit, np.zeros(split.program.size - problem.program.size))
+    (height, size), (own_rows, own), money = split.program.matrix.shape, problem.program.matrix.shape, problem.money
+    unit = np.append(problem.variables.unit, np.zeros(size - own))[recourse.master_columns] * recourse.linked
+    del problem, split  # the master and the subproblems have what they need of them
+    cuts, weight = Cuts(recourse, options.tolerance), recourse.bundles.weight
+
+    def step() -> Step:
+        nonlocal trial
+        previous = trial
+        restrained, rows = restraint.restrain(base), cuts.rows()
+        master = solve_master(_with_cuts(restrained, rows, weight), options)
+        trial, theta = master.x[: base.size], master.x[base.size :][: len(weight)]
+        found = recourse.evaluate(trial)
+
+        # Levels come from the subproblems, which are feasible. Multipliers come from the master's mix of cuts,
+        # since a subproblem at a kink has many and only the mix fits the master's own conditions.
+        x, y = np.zeros(size), np.zeros(height)
+        x[recourse.master_columns], x[recourse.columns] = trial, found.point.x[: len(recourse.columns)]
+        y[recourse.master_rows] = master.y[: len(base.rhs)]
+        y[recourse.rows] = cuts.weigh(master.y[len(restrained.rhs) :])
+        log = {
+            "gap": (weight @ theta - cuts.height(found)) * money,
+            "step": np.max(np.abs(trial - previous) * unit, initial=0.0),
+            "cuts": len(rows.rhs),
+            "feasibility_cuts": rows.feasibility,
+        }
+        cuts.add(found)
+        return Step(Point(x[:own], y[:own_rows]), log)
+
     with recourse.subproblems.running():
-        cuts.add(recourse.evaluate(previous))
+        cuts.add(recourse.evaluate(trial))
         while True:
-            restrained, rows = restraint.restrain(base), cuts.rows()
-            master = solve_master(_with_cuts(restrained, rows, weight), options)
-            trial, theta = master.x[: base.size], master.x[base.size :][: len(weight)]
-            found = recourse.evaluate(trial)
-
-            # Levels come from the subproblems, which are feasible. Multipliers come from the master's mix of cuts,
-            # since a subproblem at a kink has many and only the mix fits the master's own conditions.
-            x, y = np.zeros(split.program.size), np.zeros(len(split.program.rhs))
-            x[recourse.master_columns], x[recourse.columns] = trial, found.point.x[: len(recourse.columns)]
-            y[recourse.master_rows] = master.y[: len(base.rhs)]
-            y[recourse.rows] = cuts.weigh(master.y[len(restrained.rhs) :])
-            log = {
-                "gap": (weight @ theta - cuts.height(found)) * problem.money,
-                "step": np.max(np.abs(trial - previous) * unit[recourse.master_columns] * recourse.linked, initial=0.0),
-                "cuts": len(rows.rhs),
-                "feasibility_cuts": rows.feasibility,
-            }
-            yield Step(Point(x[: problem.program.size], y[: len(problem.program.rhs)]), log)
-
-            cuts.add(found)
+            yield step()
             for further in restraint.follow(trial):
                 cuts.add(recourse.evaluate(further))
-            previous = trial
 
 
 def _with_cuts(base: Program, rows: CutRows, weight: np.ndarray) -> Program:

@@ -11,6 +11,7 @@ Benders' own cut.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import scipy.sparse as sp
@@ -18,8 +19,9 @@ import scipy.sparse as sp
 from eqrun.methods.benders.recourse import Evaluation, Recourse
 
 _IDLE = 1e-6  # the weight below which a cut has no part in the master's solution
-_PATIENCE = 5  # iterations for which an idle cut is kept
+_PATIENCE = 2  # iterations for which an idle cut is kept
 _CHUNK = 20_000  # variables
+_COARSE = 1e-5  # a tolerance for which single precision has digits to spare
 _FLAT = 1e-13  # squared length of a direction that is only rounding error
 
 
@@ -38,12 +40,14 @@ class CutRows:
 class Cuts:
     """Held in layers: each layer has room for one cut of every bundle."""
 
-    def __init__(self, recourse: Recourse) -> None:
+    def __init__(self, recourse: Recourse, tolerance: float) -> None:
         self._recourse = recourse
+        # The cuts' solutions are most of the master's memory.
+        self._precision = np.float32 if tolerance >= _COARSE else np.float64
         self._bundles = bundles = recourse.bundles
         slopes = recourse.program.slopes
         curved = np.flatnonzero(np.diff(slopes.indptr) + np.bincount(slopes.indices, minlength=slopes.shape[0]))
-        self._curved = curved[np.argsort(bundles.of_column[curved], kind="stable")]
+        self._curved = curved[np.argsort(bundles.of_column[curved], kind="stable")].astype(np.int32)
         self._slopes = sp.csr_array(slopes[self._curved][:, self._curved])
         self._owner = bundles.of_column[self._curved]
         # A gradient has an entry for each pair of a bundle and a master variable in its rows.
@@ -69,8 +73,11 @@ class Cuts:
         return self._stacked("idle") <= _PATIENCE
 
     def add(self, found: Evaluation) -> None:
-        self._latest = found.point.x[self._curved]
-        self._store(np.ones(self._bundles.count, dtype=bool), found.value, found.point.y, found.trial, True)
+        x, count = found.point.x[self._curved], self._bundles.count
+        self._latest = x.astype(self._precision).astype(float)
+        # The cut stays exact at q = x, though it holds x rounded.
+        value = found.value + np.bincount(self._owner, x * (self._slopes @ (self._latest - x)), count)
+        self._store(np.ones(count, dtype=bool), value, found.point.y, found.trial, True)
         if found.shortage.any():
             self._store(found.shortage > 0, found.shortage, found.ray, found.trial, False)
 
@@ -81,8 +88,8 @@ class Cuts:
             "optimality": np.full(count, optimality),
             "idle": np.zeros(count, dtype=int),
             "gradient": gradient,
-            "x": self._latest,
-            "y": y,
+            "x": self._latest.astype(self._precision),
+            "y": y.astype(self._precision),
         }
         for layer in self._layers:
             change = np.bincount(self._pair_bundle, np.abs(layer["gradient"] - gradient), count)
@@ -96,7 +103,7 @@ class Cuts:
                     np.copyto(layer[name], cut[name], where=free[bundle])
                 new = new & ~free
         if new.any():
-            self._layers.append({name: values.copy() for name, values in cut.items()})
+            self._layers.append(cut)
             self._layers[-1]["idle"][~new] = _PATIENCE + 1
 
     def rows(self) -> CutRows:
@@ -160,8 +167,9 @@ class Cuts:
             span = slice(first[some[0]], ends[some[-1] + 1])
             moves = np.array([layer["x"][span] for layer in self._layers]) - self._latest[span]
             pulls = (self._slopes[span, span] @ moves.T).T
-            blocks.append([np.add.reduceat(move * pulls, first[some] - span.start, axis=1) for move in moves])
-        return np.concatenate(blocks, axis=2).transpose(2, 0, 1)
+            edges = ends[some[0] : some[-1] + 2] - span.start
+            blocks += [moves[:, start:end] @ pulls[:, start:end].T for start, end in pairwise(edges.tolist())]
+        return np.array(blocks)
 
     def weigh(self, multipliers: np.ndarray) -> np.ndarray:
         """The subproblems' row multipliers, mixed as the master mixed their cuts. Idle cuts grow older."""

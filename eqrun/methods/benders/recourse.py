@@ -9,7 +9,7 @@ from eqrun.methods.benders.bundles import Bundles
 from eqrun.methods.benders.partition import Partition
 from eqrun.methods.options import Options
 from eqrun.methods.subproblems import Change, Subproblems
-from eqrun.problem.program import Point
+from eqrun.problem.program import Point, Program
 
 _FIRST_PENALTY = 10.0  # times the price scale
 _SHORT = 1e-7  # in natural units
@@ -31,24 +31,21 @@ class Recourse:
 
     def __init__(self, partition: Partition, options: Options) -> None:
         whole = partition.program
-        self.columns, self.master_columns = np.flatnonzero(~partition.in_master), np.flatnonzero(partition.in_master)
+        self.columns, self.master_columns = _where(~partition.in_master), _where(partition.in_master)
         is_ours = abs(whole.matrix) @ ~partition.in_master > 0
-        self.rows, self.master_rows = np.flatnonzero(is_ours), np.flatnonzero(~is_ours)
-        program = whole.restricted(self.columns, self.rows)
-        self.links = sp.csr_array(whole.matrix[self.rows][:, self.master_columns])
+        self.rows, self.master_rows = _where(is_ours), _where(~is_ours)
+        self.links = sp.csr_array(whole.matrix[:, self.master_columns][self.rows])
         self.linked = np.bincount(self.links.indices, minlength=len(self.master_columns)) > 0
-        linked = np.diff(self.links.indptr) > 0
-        over, under = np.flatnonzero(linked), np.flatnonzero(linked & ~program.inequality)
-        slack_row, sign = np.concatenate([over, under]), np.concatenate([-np.ones(len(over)), np.ones(len(under))])
-        slacks = sp.csr_array((sign, (slack_row, np.arange(len(sign)))), shape=(len(self.rows), len(sign)))
-        self.program = program.with_columns(slacks, _FIRST_PENALTY * program.row_worth[slack_row], 0.0, np.inf)
-        groups = None
+        self.program, slack_row = _with_slacks(
+            whole.restricted(self.columns, self.rows), np.diff(self.links.indptr) > 0
+        )
+        groups, matrix = None, self.program.matrix
         if partition.groups is not None:
             own = partition.groups[self.columns]
-            groups = np.append(own, own[program.matrix.indices[program.matrix.indptr[slack_row]]])
+            groups = np.append(own, own[matrix.indices[matrix.indptr[slack_row]]])
         self.subproblems = Subproblems(self.program, options, groups)
         self.bundles = Bundles(self.subproblems, self.links)
-        self._is_slack = np.arange(self.program.size) >= program.size
+        self._is_slack = np.arange(self.program.size) >= len(self.columns)
         self._cost = self.program.cost
 
     def evaluate(self, trial: np.ndarray) -> Evaluation:
@@ -72,5 +69,18 @@ class Recourse:
         program, pieces = self.program.with_data(cost, rhs), self.subproblems
         reduced = program.reduced_costs(point)
         bound = np.where(reduced > 0, program.lower, program.upper)
-        held = pieces.total(reduced * np.where(np.isfinite(bound), bound, point.x))
+        np.copyto(bound, point.x, where=np.isinf(bound))
+        held = pieces.total(np.multiply(reduced, bound, out=reduced))
         return held - np.bincount(pieces.row_piece, point.y * rhs, pieces.count)
+
+
+def _where(marked: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(marked).astype(np.int32)
+
+
+def _with_slacks(program: Program, linked: np.ndarray) -> tuple[Program, np.ndarray]:
+    """With a variable for each way in which a linked row can be missed, and each one's row."""
+    over, under = _where(linked), _where(linked & ~program.inequality)
+    row, sign = np.concatenate([over, under]), np.concatenate([-np.ones(len(over)), np.ones(len(under))])
+    slacks = sp.csr_array((sign, (row, np.arange(len(row), dtype=np.int32))), shape=(len(linked), len(row)))
+    return program.with_columns(slacks, _FIRST_PENALTY * program.row_worth[row], 0.0, np.inf), row
