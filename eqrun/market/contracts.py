@@ -39,7 +39,7 @@ class Contracts:
         builder.add_cost(self.shortfall, builder.weight[Grain.STATE] * penalty)
         self._duty = builder.rows("volume", items, Grain.STATE, Role.LIMIT, -volume, leaf, measure, inequality=True)
         builder.matrix.add(self._duty, self.shortfall, -1.0)
-        add_along_paths(builder, self._duty, take, -1.0)
+        add_along_paths(builder, items, measure, self._duty, take, -1.0)
 
     def tables(self, reading: Reading) -> dict[str, Table]:
         shortfall, value = reading.level(self.shortfall), reading.price(self._duty, Grain.STATE)

@@ -55,7 +55,7 @@ class Resources:
         builder.matrix.add(rows, used, 1.0)
         builder.matrix.add(rows, allowance, -1.0)
         rows = builder.rows("limit", items, Grain.STATE, Role.LIMIT, limit, ends, measure, inequality=True)
-        add_along_paths(builder, rows, allowance, 1.0)
+        add_along_paths(builder, items, measure, rows, allowance, 1.0)
         return used
 
     def taxes(self, reading: Reading) -> np.ndarray:
