@@ -50,8 +50,8 @@ def _keep_freed_memory() -> None:
 
         with suppress(AttributeError, OSError):
             mallopt, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
-            mallopt(trim_threshold, 64 * 2**20)
-            mallopt(mmap_threshold, 4 * 2**20)
+            mallopt(trim_threshold, 32 * 2**20)
+            mallopt(mmap_threshold, 2 * 2**20)
 
 
 def _leave(exit_codes: list[object]) -> None:

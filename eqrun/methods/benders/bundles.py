@@ -24,10 +24,10 @@ class Bundles:
         order, rank = np.argsort(kind, kind="stable"), np.empty(pieces.count, dtype=int)
         rank[order] = np.arange(pieces.count) - np.searchsorted(kind[order], kind[order])
         of_piece = np.unique(kind * _MOST_ALIKE + rank * _MOST_ALIKE // alike[kind], return_inverse=True)[1]
-        self._of_piece = of_piece.astype(np.int32)
-        self.of_column, self.of_row = self._of_piece[pieces.piece], self._of_piece[pieces.row_piece]
+        self.of_piece = of_piece.astype(np.int32)
+        self.of_row = self.of_piece[pieces.row_piece]
         self.weight = self.gathered(pieces.weight)
         self.count = len(self.weight)
 
     def gathered(self, per_piece: np.ndarray) -> np.ndarray:
-        return np.bincount(self._of_piece, per_piece)
+        return np.bincount(self.of_piece, per_piece)

@@ -21,7 +21,7 @@ from eqrun.methods.benders.recourse import Evaluation, Recourse
 _IDLE = 1e-6  # the weight below which a cut has no part in the master's solution
 _PATIENCE = 2  # iterations for which an idle cut is kept
 _CHUNK = 20_000  # variables
-_COARSE = 1e-5  # a tolerance for which single precision has digits to spare
+_ROUNDING = 0.02  # of the tolerance: how far a stored solution may be off
 _FLAT = 1e-13  # squared length of a direction that is only rounding error
 
 
@@ -41,15 +41,13 @@ class Cuts:
     """Held in layers: each layer has room for one cut of every bundle."""
 
     def __init__(self, recourse: Recourse, tolerance: float) -> None:
-        self._recourse = recourse
-        # The cuts' solutions are most of the master's memory.
-        self._precision = np.float32 if tolerance >= _COARSE else np.float64
+        self._recourse, self._tolerance = recourse, tolerance
         self._bundles = bundles = recourse.bundles
         slopes = recourse.program.slopes
         curved = np.flatnonzero(np.diff(slopes.indptr) + np.bincount(slopes.indices, minlength=slopes.shape[0]))
-        self._curved = curved[np.argsort(bundles.of_column[curved], kind="stable")].astype(np.int32)
+        owner = bundles.of_piece[recourse.subproblems.piece[curved]]
+        self._curved, self._owner = curved[np.argsort(owner, kind="stable")].astype(np.int32), np.sort(owner)
         self._slopes = sp.csr_array(slopes[self._curved][:, self._curved])
-        self._owner = bundles.of_column[self._curved]
         # A gradient has an entry for each pair of a bundle and a master variable in its rows.
         links = recourse.links.tocoo()
         width = max(links.shape[1], 1)
@@ -74,12 +72,17 @@ class Cuts:
 
     def add(self, found: Evaluation) -> None:
         x, count = found.point.x[self._curved], self._bundles.count
-        self._latest = x.astype(self._precision).astype(float)
+        self._latest = self._compact(x, 1.0)
         # The cut stays exact at q = x, though it holds x rounded.
         value = found.value + np.bincount(self._owner, x * (self._slopes @ (self._latest - x)), count)
         self._store(np.ones(count, dtype=bool), value, found.point.y, found.trial, True)
         if found.shortage.any():
             self._store(found.shortage > 0, found.shortage, found.ray, found.trial, False)
+
+    def _compact(self, values: np.ndarray, unit: np.ndarray | float) -> np.ndarray:
+        """In single precision where that is exact enough: the cuts' solutions are most of the master's memory."""
+        single = values.astype(np.float32)
+        return single if np.all(np.abs(single - values) <= _ROUNDING * self._tolerance * unit) else values
 
     def _store(self, new: np.ndarray, value: np.ndarray, y: np.ndarray, trial: np.ndarray, optimality: bool) -> None:
         count, gradient = self._bundles.count, self._to_gradient @ y
@@ -88,8 +91,9 @@ class Cuts:
             "optimality": np.full(count, optimality),
             "idle": np.zeros(count, dtype=int),
             "gradient": gradient,
-            "x": self._latest.astype(self._precision),
-            "y": y.astype(self._precision),
+            "x": self._latest.copy(),
+            # The master may take any multiple of a ray, and of its rounding error with it.
+            "y": self._compact(y, self._recourse.program.row_worth) if optimality else y,
         }
         for layer in self._layers:
             change = np.bincount(self._pair_bundle, np.abs(layer["gradient"] - gradient), count)
@@ -100,6 +104,7 @@ class Cuts:
         for layer in self._layers:
             if (free := new & (layer["idle"] > _PATIENCE)).any():
                 for name, bundle in self._belongs.items():
+                    layer[name] = layer[name].astype(np.result_type(layer[name], cut[name]), copy=False)
                     np.copyto(layer[name], cut[name], where=free[bundle])
                 new = new & ~free
         if new.any():
@@ -165,7 +170,7 @@ class Cuts:
         ends, blocks = np.append(first, len(self._curved)), []
         for some in np.split(np.arange(len(first)), np.flatnonzero(np.diff(first // _CHUNK)) + 1):
             span = slice(first[some[0]], ends[some[-1] + 1])
-            moves = np.array([layer["x"][span] for layer in self._layers]) - self._latest[span]
+            moves = np.array([layer["x"][span] for layer in self._layers], float) - self._latest[span]
             pulls = (self._slopes[span, span] @ moves.T).T
             edges = ends[some[0] : some[-1] + 2] - span.start
             blocks += [moves[:, start:end] @ pulls[:, start:end].T for start, end in pairwise(edges.tolist())]

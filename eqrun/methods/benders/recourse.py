@@ -36,9 +36,8 @@ class Recourse:
         self.rows, self.master_rows = _where(is_ours), _where(~is_ours)
         self.links = sp.csr_array(whole.matrix[:, self.master_columns][self.rows])
         self.linked = np.bincount(self.links.indices, minlength=len(self.master_columns)) > 0
-        self.program, slack_row = _with_slacks(
-            whole.restricted(self.columns, self.rows), np.diff(self.links.indptr) > 0
-        )
+        linked_rows = np.diff(self.links.indptr) > 0
+        self.program, slack_row = _with_slacks(whole.restricted(self.columns, self.rows), linked_rows)
         groups, matrix = None, self.program.matrix
         if partition.groups is not None:
             own = partition.groups[self.columns]
@@ -51,18 +50,23 @@ class Recourse:
     def evaluate(self, trial: np.ndarray) -> Evaluation:
         pieces, rhs, cost = self.subproblems, self.program.rhs - self.links @ trial, self._cost
         point = pieces.solve(Change(None if cost is self.program.cost else cost, rhs))
-        missed = pieces.total(point.x * self._is_slack) > _SHORT
+        missed = self._slack(point) > _SHORT
         shortage, ray = np.zeros(pieces.count), np.zeros(len(rhs))
         if missed.any():
             distance = self._is_slack * pieces.weight[pieces.piece]
             nearest = pieces.solve(Change(distance, rhs, cost_only=True), only=missed)
-            short = missed & (pieces.total(nearest.x * self._is_slack) > _SHORT / 10)
+            short = missed & (self._slack(nearest) > _SHORT / 10)
             shortage, ray = short * pieces.total(nearest.x * distance), short[pieces.row_piece] * nearest.y
             # A plan exists, so the penalty was cheaper than keeping to it.
             if (missed & ~short).any():
                 self._cost = np.where(self._is_slack & (missed & ~short)[pieces.piece], 10 * cost, cost)
         value, shortage = map(self.bundles.gathered, (self._value(point, cost, rhs), shortage))
         return Evaluation(trial, point, value, shortage, ray)
+
+    def _slack(self, point: Point) -> np.ndarray:
+        """Per piece, by how much it misses its rows."""
+        pieces, first = self.subproblems, len(self.columns)
+        return np.bincount(pieces.piece[first:], point.x[first:], pieces.count)
 
     def _value(self, point: Point, cost: np.ndarray, rhs: np.ndarray) -> np.ndarray:
         """Taken from the multipliers, so that a solver's small misses do not make a cut invalid."""
