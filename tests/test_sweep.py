@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import eqrun
+from eqrun.analysis import checkpoints
 from eqrun.analysis.sweep_plan import parse_variation
 from tests.support import KNOWN, ROOT, column, duopoly, run
 
@@ -82,3 +83,14 @@ def test_the_batch_makefile(tmp_path):
     assert eqrun.read_results(folder / "results" / "base-to-carbon-tax").summary["consumer_surplus"] < 0
     (folder / "broken.yaml").write_text("extends: base.yaml\nplants: {coal: {cost: cheap}}\n")
     assert make("smoke-broken").returncode
+
+
+def test_runs_are_on_disk_at_once_unless_the_sweep_has_only_just_begun(tmp_path, monkeypatch):
+    def count_saved(done, total):
+        saved.append(len(list(tmp_path.glob("out.partial/*"))))
+
+    for young, expected in ((1e9, [0, 0]), (-1, [1, 2])):
+        saved = []
+        monkeypatch.setattr(checkpoints, "_YOUNG", young)
+        eqrun.sweep(duopoly(), {POWER: [0, 1]}, output=tmp_path / "out", workers=1, on_progress=count_saved)
+        assert saved == expected

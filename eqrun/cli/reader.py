@@ -9,10 +9,11 @@ import pickle
 import sys
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO, NoReturn
 
 from eqrun.errors import CaseError
 
@@ -61,25 +62,26 @@ def _beside_imports(read: Callable[[], Read]) -> Read | None:
             except OSError:
                 return None
             if not child:
-                try:
-                    incoming.close()
-                    outgoing.write(pickle.dumps(_read_or_faults(read)))
-                    outgoing.close()
-                finally:
-                    os._exit(0)
+                incoming.close()  # or it would wait for ever on a parent that is gone
+                _reply(read, outgoing)
         import_module("eqrun.solving")
-        reply = incoming.read()  # the child then ends by itself; waiting for that would only cost time
-    try:
-        found = pickle.loads(reply)
-    except (EOFError, pickle.UnpicklingError):
-        return None
+        try:
+            found = pickle.loads(incoming.read())
+        except (EOFError, pickle.UnpicklingError):
+            found = None
+    with suppress(ChildProcessError):  # whoever started the command may have the system reap its children
+        os.waitpid(child, 0)
     if isinstance(found, CaseError):
         raise found
     return found
 
 
-def _read_or_faults(read: Callable[[], Read]) -> Read | CaseError:
+def _reply(read: Callable[[], Read], outgoing: BinaryIO) -> NoReturn:
     try:
-        return read()
-    except CaseError as error:
-        return error
+        with outgoing:
+            try:
+                outgoing.write(pickle.dumps(read()))
+            except CaseError as error:
+                outgoing.write(pickle.dumps(error))
+    finally:
+        os._exit(0)
