@@ -55,7 +55,12 @@ class _Side:
         return np.concatenate(self.columns.pop(name))
 
     def labels(self) -> Labels:
-        return Labels(*(self.take(field.name) for field in fields(Labels)))
+        return Labels(*(_narrowed(self.take(field.name)) for field in fields(Labels)))
+
+
+def _narrowed(labels: np.ndarray) -> np.ndarray:
+    """Labels are a third of a large problem's memory, and most are small numbers."""
+    return labels.astype(np.int16) if labels.dtype == np.int32 and labels.max(initial=0) < 2**14 else labels
 
 
 class _Entries:

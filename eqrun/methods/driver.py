@@ -82,14 +82,15 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
         with closing(run.steps) as steps:
             for step in steps:
                 iteration, point = len(history) + 1, scaling.unscale(step.point)
+                log, called = step.log, step.called
+                del step  # on a large case, the certificate can use its memory
                 residual = certify(problem, point).residual
                 if residual < least:
                     best, least, found = point, residual, iteration
                 seconds = time.perf_counter() - began
-                history.append({"iteration": iteration, "seconds": seconds, "residual": residual, **step.log})
+                history.append({"iteration": iteration, "seconds": seconds, "residual": residual, **log})
                 if options.price_path:
-                    called = point if step.called is None else scaling.unscale(Point(step.point.x, step.called))
-                    path.append(called.y[shared])
+                    path.append((point.y if called is None else scaling.unscale_multipliers(called))[shared])
                 if options.on_iteration:
                     options.on_iteration(history[-1])
                 if least <= options.tolerance:
@@ -97,7 +98,7 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
                     if least <= options.tolerance / _MARGIN or iteration >= certified + 1 + certified // 8:
                         break
                 _keep_limits(run, options, iteration, found)
-                del step, point  # on a large case, the next step can use their memory
+                del point
         stall = Stalled("")
     except STOPS as stop:
         stall = as_stall(stop, options)

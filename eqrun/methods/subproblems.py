@@ -179,4 +179,5 @@ class Subproblems:
             if point is None:
                 raise Stalled("a subproblem could not be solved", doubts_existence=True)
             x[self._parts[batch].columns], y[self._parts[batch].rows] = point.x, point.y
-        return Point(x, y * self._scale[self.row_piece])
+        y *= self._scale[self.row_piece]
+        return Point(x, y)

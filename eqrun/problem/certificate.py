@@ -27,8 +27,10 @@ def certify(problem: Problem, point: Point) -> Certificate:
         level = _price_level(problem, point)
         pull = program.reduced_costs(point) / problem.variables.worth / level
         # The median of the pull and the distances to both bounds: 0 only where the variable is feasible and content.
-        variables = np.abs(np.clip(pull, (point.x - program.upper) / unit, (point.x - program.lower) / unit))
-        variables[~np.isfinite(pull) | (program.lower > program.upper)] = np.inf
+        void = ~np.isfinite(pull) | (program.lower > program.upper)
+        variables = np.maximum(pull, (point.x - program.upper) / unit, out=pull)
+        variables = np.abs(np.minimum(variables, (point.x - program.lower) / unit, out=variables), out=variables)
+        variables[void] = np.inf
         slack = (program.rhs - program.matrix @ point.x) / row_unit
         rows = np.abs(np.where(program.inequality, np.minimum(slack, point.y / problem.rows.worth / level), slack))
     variables[np.isnan(variables)] = np.inf

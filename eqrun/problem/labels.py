@@ -48,7 +48,10 @@ class Role(IntEnum):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Labels:
-    """One entry per variable, or per row. `block` and `slot` are -1 for what spans several."""
+    """One entry per variable, or per row. `block` and `slot` are -1 for what spans several.
+
+    Whole numbers may have only 16 bits, so widen them before multiplying.
+    """
 
     role: np.ndarray
     owner: np.ndarray

@@ -54,7 +54,8 @@ class Program:
         return bool(excess.max() <= 0)
 
     def mapping(self, x: np.ndarray) -> np.ndarray:
-        value = self.cost + self.slopes @ x
+        value = self.slopes @ x
+        value += self.cost
         for term in self.terms:
             term.add_value(x, value)
         return value
@@ -68,7 +69,9 @@ class Program:
         return self.matrix.T
 
     def reduced_costs(self, point: Point) -> np.ndarray:
-        return self.mapping(point.x) + self.transpose @ point.y
+        costs = self.mapping(point.x)
+        costs += self.transpose @ point.y
+        return costs
 
     def start(self) -> np.ndarray:
         """A point within the bounds at which the mapping is finite."""

@@ -39,7 +39,10 @@ class Scaling:
         )
 
     def unscale(self, point: Point) -> Point:
-        return Point(point.x * self.unit, point.y * self.money / self.row_unit)
+        return Point(point.x * self.unit, self.unscale_multipliers(point.y))
+
+    def unscale_multipliers(self, y: np.ndarray) -> np.ndarray:
+        return y * self.money / self.row_unit
 
 
 def scale_entries(matrix: sp.csr_array, by_row: np.ndarray, by_column: np.ndarray) -> sp.csr_array:

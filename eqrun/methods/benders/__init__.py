@@ -50,8 +50,7 @@ def _steps(problem: Problem, split: Partition, recourse: Recourse, options: Opti
 
         # Levels come from the subproblems, which are feasible. Multipliers come from the master's mix of cuts,
         # since a subproblem at a kink has many and only the mix fits the master's own conditions.
-        x, y = np.zeros(size), np.zeros(height)
-        x[recourse.master_columns], x[recourse.columns] = trial, found.point.x[: len(recourse.columns)]
+        y = np.zeros(height)
         y[recourse.master_rows] = master.y[: len(base.rhs)]
         y[recourse.rows] = cuts.weigh(master.y[len(restrained.rhs) :])
         log = {
@@ -61,6 +60,8 @@ def _steps(problem: Problem, split: Partition, recourse: Recourse, options: Opti
             "feasibility_cuts": rows.feasibility,
         }
         cuts.add(found)
+        x = np.zeros(size)
+        x[recourse.master_columns], x[recourse.columns] = trial, found.point.x[: len(recourse.columns)]
         return Step(Point(x[:own], y[:own_rows]), log)
 
     with recourse.subproblems.running():

@@ -191,6 +191,5 @@ class Cuts:
 
     def height(self, found: Evaluation) -> float:
         """What the new cuts ask of all thetas together at the master's point. The paper's gap is theta less this."""
-        x = found.point.x[self._curved]
-        move, mixed = x - self._latest, self._mixed - self._latest
-        return float(found.value.sum() - self._latest @ (self._slopes @ x) - mixed @ (self._slopes @ move))
+        moved = self._mixed @ (self._slopes @ (found.point.x[self._curved] - self._latest))
+        return float(found.value.sum() - moved - self._latest @ (self._slopes @ self._latest))

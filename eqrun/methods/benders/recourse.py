@@ -72,10 +72,15 @@ class Recourse:
         """Taken from the multipliers, so that a solver's small misses do not make a cut invalid."""
         program, pieces = self.program.with_data(cost, rhs), self.subproblems
         reduced = program.reduced_costs(point)
-        bound = np.where(reduced > 0, program.lower, program.upper)
-        np.copyto(bound, point.x, where=np.isinf(bound))
-        held = pieces.total(np.multiply(reduced, bound, out=reduced))
-        return held - np.bincount(pieces.row_piece, point.y * rhs, pieces.count)
+        reduced *= _pressed_bound(program, reduced, point.x)
+        return pieces.total(reduced) - np.bincount(pieces.row_piece, point.y * rhs, pieces.count)
+
+
+def _pressed_bound(program: Program, reduced: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """The bound toward which each reduced cost pushes, or the level itself where there is none."""
+    bound = np.where(reduced > 0, program.lower, program.upper)
+    np.copyto(bound, x, where=np.isinf(bound))
+    return bound
 
 
 def _where(marked: np.ndarray) -> np.ndarray:
