@@ -57,6 +57,13 @@ def test_merging_shrinks_a_competitive_market_and_spares_strategic_firms(case):
     assert merge_price_takers(Market(eqrun.load(case)).problem) is None
 
 
+def test_scaling_leaves_a_merged_problem_as_it_was():
+    merged = merge_price_takers(Market(eqrun.load(investment(8, 4), competition="perfect")).problem).problem
+    before = merged.program.matrix.copy()
+    solution = direct._solve(merged, EXACT)
+    assert not (merged.program.matrix != before).nnz and solution.solver == "piqp" and not solution.stopped
+
+
 def test_a_firm_that_is_barred_from_a_market_is_not_merged():
     case = eqrun.load(gas(5), {"demands.d0.sellers": ["f1", "f2"]}, competition="perfect")
     assert merged_residual(Market(case).problem) < 1e-6

@@ -153,8 +153,7 @@ def _solvers(problem: Problem, asked: str | None) -> list[str]:
     """In the order in which they are tried."""
     program = problem.program
     if program.is_symmetric:
-        # Ours needs fewer steps where states of unequal weight hang together. Elsewhere PIQP factors faster.
-        first = asked or ("mcp" if program.size > _OURS_ABOVE and _has_links(problem) else "piqp")
+        first = asked or ("mcp" if _ours_is_faster(problem) else "piqp")
         reserve = ["piqp", "highs", "mcp"] if program.is_linear else ["piqp", "mcp", "cvxpy:clarabel"]
         return [first, _FINISH, *(solver for solver in reserve if solver != first)]
     if asked not in (None, "mcp"):
@@ -163,6 +162,12 @@ def _solvers(problem: Problem, asked: str | None) -> list[str]:
             "unequal conduct in a cartel, or a nonlinear curve. Leave --solver out, or add --variant pies"
         )
     return ["mcp", _FINISH, "newton"]
+
+
+def _ours_is_faster(problem: Problem) -> bool:
+    """It takes fewer and lighter steps on linked states. PIQP is better at the dense factors of many firms' routes."""
+    mostly_routes = np.count_nonzero(problem.variables.role == Role.SHIPMENT) > problem.program.size / 2
+    return problem.program.size > _OURS_ABOVE and _has_links(problem) and not mostly_routes
 
 
 def _has_links(problem: Problem) -> bool:

@@ -46,5 +46,7 @@ class Scaling:
 
 
 def scale_entries(matrix: sp.csr_array, by_row: np.ndarray, by_column: np.ndarray) -> sp.csr_array:
+    # The result shares the indices. SciPy sorts those in place at will, which would scramble the other matrix.
+    matrix.sort_indices()
     data = matrix.data * np.repeat(by_row, np.diff(matrix.indptr)) * by_column[matrix.indices]
     return sp.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
