@@ -57,6 +57,6 @@ def test_validate_imports_no_solver():
 
 
 @pytest.mark.parametrize("name", ["gas-seasons", "time-of-use", "two-regions"])
-def test_the_direct_method_does_not_import_cvxpy(name, tmp_path):
+def test_a_small_direct_solve_imports_neither_cvxpy_nor_other_slow_libraries(name, tmp_path):
     modules = imported_by("solve", KNOWN / f"{name}.yaml", "-o", tmp_path)
-    assert modules & SOLVERS and "cvxpy" not in modules
+    assert modules & SOLVERS and not {"cvxpy", "pyarrow", "pydantic", "multiprocessing"} & modules

@@ -26,12 +26,14 @@ def command(*arguments, script=RUN, **options):
     return subprocess.run(line, capture_output=True, text=True, cwd=ROOT, **options)
 
 
-@pytest.mark.parametrize("case", [KNOWN / "hydro-thermal.yaml", ROOT / "cases" / "tables" / "carbon-tax.yaml"])
-def test_the_second_process_reads_the_same_case(case, tmp_path):
+@pytest.mark.parametrize(
+    ("case", "apart"), [(KNOWN / "hydro-thermal.yaml", True), (ROOT / "cases" / "tables" / "carbon-tax.yaml", False)]
+)
+def test_the_second_process_reads_the_same_case_unless_it_names_other_files(case, apart, tmp_path):
     done = command("solve", case, "-o", tmp_path, "--json", "--set", "plants.*.cost=7", script=LIST_MODULES)
     here = eqrun.solve(eqrun.load(case, {"plants.*.cost": 7})).summary
     assert all(json.loads(done.stdout)[key] == here[key] for key in ("case_hash", "total_cost", "warnings"))
-    assert "numpy" in done.stderr.split() and not {"yaml", "pydantic_core"} & set(done.stderr.split())
+    assert {"yaml", "pydantic_core"}.isdisjoint(done.stderr.split()) == apart
 
 
 @pytest.mark.parametrize("name", ["two-faults", "repeated-key", "too-little-capacity", "no-such-case"])

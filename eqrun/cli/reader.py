@@ -6,6 +6,7 @@ this one imports NumPy and SciPy. Where that fails for any reason, this one read
 
 import os
 import pickle
+import re
 import sys
 import time
 from collections.abc import Callable, Iterable
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 Read = tuple["Draft", float]  # with the seconds that it took
 
 _LARGEST = 2_000_000  # bytes; handing over a larger case takes longer than the imports do
+_OTHER_FILES = re.compile(rb"\.(csv|tsv|txt|parquet)|extends", re.IGNORECASE)  # which may be of any size
 
 
 def load_case(file: str, assignments: Iterable[str], competition: str | None = None) -> "Case":
@@ -48,9 +50,14 @@ def _read(file: str, assignments: Iterable[str], competition: str | None) -> Rea
 
 
 def _is_worth_a_process(file: str) -> bool:
+    if sys.platform != "linux" or "numpy" in sys.modules or len(os.sched_getaffinity(0)) == 1:
+        return False
     # A pipe could not be read a second time.
-    is_small = os.path.isfile(file) and os.path.getsize(file) <= _LARGEST
-    return is_small and sys.platform == "linux" and "numpy" not in sys.modules and len(os.sched_getaffinity(0)) > 1
+    if not os.path.isfile(file) or os.path.getsize(file) > _LARGEST:
+        return False
+    with suppress(OSError), open(file, "rb") as text:
+        return not _OTHER_FILES.search(text.read())
+    return False
 
 
 def _beside_imports(read: Callable[[], Read]) -> Read | None:
