@@ -69,3 +69,15 @@ def test_the_commands_that_need_deferred_modules_get_them(tmp_path):
         ("report", tmp_path / "out", "-o", tmp_path / "report.html"),
     ):
         assert command(*arguments, env=os.environ | {"MPLCONFIGDIR": str(tmp_path)}).returncode == 0
+
+
+def test_a_full_or_closed_standard_output_is_no_bug(tmp_path):
+    arguments = "solve", KNOWN / "duopoly.yaml", "-o", tmp_path
+    full = command(*arguments, script=f"os.dup2(os.open('/dev/full', os.O_WRONLY), 1)\n{RUN}")
+    assert full.returncode and "error: cannot write to standard output" in full.stderr
+    assert command(*arguments, preexec_fn=lambda: os.close(1)).returncode == 0
+
+
+def test_a_path_that_is_not_text_is_refused(tmp_path):
+    done = command("solve", KNOWN / "duopoly.yaml", "-o", tmp_path, "--set", "plants.north_plant.cost.\udcff=1")
+    assert done.returncode == 2 and "not UTF-8" in done.stderr

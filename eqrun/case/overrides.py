@@ -31,6 +31,8 @@ def apply(data: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> tuple[dic
             raise CaseError(
                 [Fault((), f"the path is nested deeper than the limit of {limits.NESTING} levels", "--set")]
             )
+        if path != path.encode(errors="replace").decode():
+            raise CaseError([Fault((), f"the path {path!r} is not UTF-8 text", "--set")])
         data = _assign(data, path.split("."), value, (), changed)
     return data, changed
 

@@ -1,5 +1,6 @@
 """What the commands share: options, and turning errors into messages and exit codes."""
 
+import errno
 import sys
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -53,6 +54,8 @@ def _report(error: BaseException) -> int:
         return INTERRUPTED
     elif isinstance(error, MemoryError):
         complain("error", ["out of memory; try a smaller case or --method benders"])
+    elif isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        complain("error", [f"cannot write to {error.filename or 'standard output'}: {error.strerror}"])
     else:
         complain("error", [f"a bug in eqrun: {type(error).__name__}: {error}. Run again with --debug for a traceback"])
         return INTERNAL_ERROR

@@ -33,6 +33,7 @@ def run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 20, 20)  # imports make many objects and little garbage
     _keep_freed_memory()
+    sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115  Closed by whoever started the command.
     sys.meta_path.insert(0, _Deferring())
     exit_codes: list[object] = []
     atexit.register(_leave, exit_codes)  # the first to register is the last to run

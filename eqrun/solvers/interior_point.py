@@ -18,7 +18,7 @@ _MOST_ITERATIONS = 150
 _PATIENCE = 25  # iterations without a better point; near the end, a fifth of that
 _TO_BOUNDARY = 0.995
 _DIVERGED = 1e14
-_FIRST_PRODUCT = 0.3  # of gap and pull; from 0.1 to 1, this took the fewest iterations on the benchmarks
+_FIRST_PRODUCT = 0.3  # of gap and pull; 0.1 costs wide trees more iterations, and 1 costs the other families more
 
 
 class _Iterate(NamedTuple):
