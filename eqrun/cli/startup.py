@@ -45,14 +45,17 @@ def run() -> None:
 
 
 def _keep_freed_memory() -> None:
-    """glibc would hand each short-lived array back to the system, and pay for its pages again with the next one."""
+    """glibc hands short-lived arrays back to the system and pays for their pages again, until it has learnt better.
+
+    These are the limits that it would reach by itself.
+    """
     if sys.platform == "linux":
         import ctypes
 
         with suppress(AttributeError, OSError):
             mallopt, trim_threshold, mmap_threshold = ctypes.CDLL(None).mallopt, -1, -3
-            mallopt(trim_threshold, 32 * 2**20)
-            mallopt(mmap_threshold, 2 * 2**20)
+            mallopt(trim_threshold, 64 * 2**20)
+            mallopt(mmap_threshold, 32 * 2**20)
 
 
 def _leave(exit_codes: list[object]) -> None:
