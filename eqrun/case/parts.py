@@ -5,6 +5,7 @@ validates them in `validator.py`, and pydantic makes their JSON Schema in `schem
 """
 
 import dataclasses
+import inspect
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -42,6 +43,13 @@ class Fields:
     def written(self) -> dict[str, Any]:
         """The fields that were given, as plain data."""
         return {key: _plain(value) for key, value in self.given.items()}
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+        """Older releases of pydantic leave a plain dataclass's docstring out."""
+        described = handler(schema)
+        handler.resolve_ref_schema(described)["description"] = inspect.getdoc(cls)
+        return described
 
 
 def _plain(value: Any) -> Any:

@@ -143,7 +143,8 @@ class Builder:
             return self._none(grain)
         lower, upper = bounds
         measure = measure or self.measure(items, grain, np.maximum(np.abs(lower), np.abs(upper)))
-        columns = self._labels(items, grain, role, measure) | {"lower": np.float64(lower), "upper": np.float64(upper)}
+        columns = self._labels(items, grain, role, measure)
+        columns |= {"lower": np.asarray(lower, float), "upper": np.asarray(upper, float)}
         return self._variables.append(what, items, grain, self._spread(where, items, grain), columns)
 
     def rows(
@@ -161,7 +162,7 @@ class Builder:
         if not len(items) and self._rows.count:
             return self._none(grain)
         columns = self._labels(items, grain, role, measure or self.measure(items, grain))
-        columns |= {"rhs": np.float64(rhs), "inequality": inequality}
+        columns |= {"rhs": np.asarray(rhs, float), "inequality": inequality}
         return self._rows.append(what, items, grain, self._spread(where, items, grain), columns)
 
     def add_cost(self, variables: np.ndarray, money: Values) -> None:
