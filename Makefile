@@ -16,7 +16,7 @@ lint: $(READY)  ## ruff on all code, mypy on the source
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-generated: $(READY)  ## Rewrite the files that are made from the models
+generated: $(READY)  ## Rewrite the files that are made from the case's fields
 	$(BIN)/eqrun schema > schemas/case.schema.json
 	$(BIN)/eqrun schema --markdown > docs/reference.md
 

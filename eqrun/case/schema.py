@@ -1,4 +1,4 @@
-"""The JSON Schema and the field reference, both made from the models."""
+"""The JSON Schema and the field reference, both made from the parts of a case."""
 
 import json
 from typing import Any
