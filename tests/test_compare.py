@@ -108,3 +108,10 @@ def test_the_commands_of_the_tariff_guide_run(tmp_path, monkeypatch):
     for line in lines:
         words = [ROOT / word if word.startswith("cases/") else word for word in shlex.split(line)[1:]]
         assert run(*words).exit_code == 0, line
+
+
+@pytest.mark.parametrize("change", [{"split": {"north": 2}}, {"merge": [["north", "south"]]}])
+def test_restructuring_leaves_the_callers_case_as_it_was(change):
+    case = eqrun.load(duopoly(), {"demands.households.maximum_sales": {"north": 10, "south": 20}})
+    structures(case, **change)
+    assert column(eqrun.solve(case), "sales", "quantity") == approx([10, 20])

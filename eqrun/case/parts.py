@@ -41,7 +41,7 @@ class Fields:
         raise dataclasses.FrozenInstanceError(name)
 
     def written(self) -> dict[str, Any]:
-        """The fields that were given, as plain data."""
+        """The fields that were given, as plain data. Its lists and varying numbers are still the part's own."""
         return {key: _plain(value) for key, value in self.given.items()}
 
     @classmethod
