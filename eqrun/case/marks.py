@@ -96,7 +96,7 @@ def _gather(value: Any, annotation: Any, path: FieldPath, found: list[Marked]) -
         for position, entry in enumerate(value):
             _gather(entry, inner[0], (*path, position), found)
     elif isinstance(value, dict):
-        of_keys = mark_of(inner[0])
+        of_keys = key_mark(annotation)
         for key, entry in value.items():
             if of_keys:
                 found.append(((*path, key), key, of_keys))

@@ -72,7 +72,7 @@ def long_table(
     """A row for each item, state and cell that `where` marks."""
     block = {Grain.SLOT: timeline.block, Grain.BLOCK: np.arange(len(timeline.blocks))}.get(grain)
     shape = (len(next(iter(keys.values()))), timeline.states, 1 if block is None else len(block))
-    chosen = slice(None) if where is True or np.all(where) else spread(where, shape).ravel()
+    chosen = slice(None) if np.all(where) else spread(where, shape).ravel()
 
     def column(array: np.ndarray) -> np.ndarray:
         return spread(array, shape).ravel()[chosen] if shape[0] else np.zeros(0, array.dtype)

@@ -98,7 +98,7 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
                     if least <= options.tolerance / _MARGIN or iteration >= certified + 1 + certified // 8:
                         break
                 _keep_limits(run, options, iteration, found)
-                del point
+                del point  # and the next step can use this
         stall = Stalled("")
     except STOPS as stop:
         stall = as_stall(stop, options)

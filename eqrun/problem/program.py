@@ -155,8 +155,8 @@ class Program:
 
 def diagonal(values: np.ndarray) -> sp.csr_array:
     """SciPy's own is several times slower, and imports `numpy.ma`."""
-    places = np.arange(len(values) + 1, dtype=np.int32)
-    return sp.csr_array((values, places[:-1], places), shape=(len(values), len(values)))
+    starts = np.arange(len(values) + 1, dtype=np.int32)
+    return sp.csr_array((values, starts[:-1].copy(), starts), shape=(len(values), len(values)))
 
 
 def _keep_columns(matrix: sp.csr_array, number: np.ndarray, count: int) -> sp.csr_array:

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
-from eqrun.problem.program import Point, Program
+from eqrun.problem.program import Point, Program, diagonal
 from eqrun.solvers.interior_point import InteriorPoint
 from eqrun.solvers.session import Effort, Ending, Outcome
 
@@ -21,7 +20,7 @@ class Newton:
         point, damping, iterations = Point(program.start(), np.zeros(len(program.rhs))), 1.0, 0
         for _ in range(_MOST_STEPS):
             x = point.x
-            slopes = sp.csr_array(program.jacobian(x) + sp.diags_array(damping * program.worth))
+            slopes = program.jacobian(x) + diagonal(damping * program.worth)
             tangent = replace(program, cost=program.mapping(x) - slopes @ x, slopes=slopes, terms=())
             outcome = InteriorPoint(tangent, self._effort).solve()
             iterations += outcome.iterations

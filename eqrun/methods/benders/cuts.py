@@ -17,6 +17,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from eqrun.methods.benders.recourse import Evaluation, Recourse
+from eqrun.problem.program import diagonal
 
 _IDLE = 1e-6  # the weight below which a cut has no part in the master's solution
 _PATIENCE = 2  # iterations for which an idle cut is kept
@@ -108,8 +109,8 @@ class Cuts:
                     np.copyto(layer[name], cut[name], where=free[bundle])
                 new = new & ~free
         if new.any():
+            cut["idle"][~new] = _PATIENCE + 1
             self._layers.append(cut)
-            self._layers[-1]["idle"][~new] = _PATIENCE + 1
 
     def rows(self) -> CutRows:
         bundles, alive, optimality = self._bundles, self._alive, self._stacked("optimality")
@@ -157,7 +158,7 @@ class Cuts:
         p, i, k = np.nonzero(kept[:, :, None] & used[:, bundle].T[:, None, :])
         entries = sp.csr_array((-seen[p, i, k], (number[k, bundle[p]], column[p, i])), shape=(height, size))
         owner = bundle[np.nonzero(kept)[0]]
-        slopes = sp.diags_array(self._bundles.weight[owner], shape=(size, size), format="csr")
+        slopes = diagonal(self._bundles.weight[owner])
         if not self._recourse.program.is_symmetric:
             skew = seen @ basis
             skew = (skew - skew.transpose(0, 2, 1)) / 2 * weight[:, None, None]

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-import scipy.sparse as sp
 
 from eqrun.methods.benders.partition import Partition
 from eqrun.methods.options import Options
 from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.labels import Agent, Role
 from eqrun.problem.problem import Problem
+from eqrun.problem.program import diagonal
 
 _STIFFNESS = 10.0  # missing a share by a whole market's size costs this many times the price scale
 _ANCHOR = 1e-3  # keeps what a firm rents at no charge from running away
@@ -24,7 +24,7 @@ def least_cost_start(problem: Problem, partition: Partition, options: Options) -
     serving = replace(
         program,
         cost=np.where(sale, -stiffness * share - program.worth, program.cost),
-        slopes=sp.diags_array(stiffness + np.where(sale, 0.0, program.slopes.diagonal()), format="csr"),
+        slopes=diagonal(stiffness + np.where(sale, 0.0, program.slopes.diagonal())),
         terms=(),
     )
     columns, rows = np.flatnonzero(own), np.flatnonzero(np.isin(problem.rows.owner, firm[own]))
