@@ -10,7 +10,7 @@ from distributed import LocalCluster
 
 import eqrun
 from benchmarks.measure import print_table
-from eqrun.methods.cluster import Cluster
+from eqrun.executors.cluster import Cluster
 from eqrun.synthetic.investment import investment
 
 
@@ -34,7 +34,7 @@ def _row(scenarios: int, address: str) -> list[object]:
     def mark(record: dict[str, float]) -> None:
         marks.append((opened[0].bytes_sent / 1e6, opened[0].bytes_received / 1e6, waited[0], record["seconds"]))
 
-    with patch("eqrun.methods.cluster.Cluster", Watched):
+    with patch("eqrun.executors.cluster.Cluster", Watched):
         eqrun.solve(investment(scenarios, 6), method="benders", cluster=address, on_iteration=mark)
     sent, received, workers, total = (
         (last - first) / (len(marks) - 1) for first, last in zip(marks[0], marks[-1], strict=True)

@@ -7,15 +7,15 @@ from eqrun._version import __version__
 from eqrun.errors import CaseError, EqrunError, MethodError, NoEquilibrium, NotConverged, ResultsError, WorkerError
 
 if TYPE_CHECKING:
-    from eqrun.analysis.calibration import calibrate
-    from eqrun.analysis.comparison import compare
-    from eqrun.analysis.market_structures import structures
-    from eqrun.analysis.report_page import report
-    from eqrun.analysis.scenario_tree import tree
-    from eqrun.analysis.sweeps import sweep
-    from eqrun.analysis.verification import verify
+    from eqrun.analysis.calibration.fitting import calibrate
+    from eqrun.analysis.comparison.changes import compare
+    from eqrun.analysis.structures.market_structures import structures
+    from eqrun.analysis.sweep.runs import sweep
+    from eqrun.analysis.tree.scenario_tree import tree
+    from eqrun.analysis.verification.verdict import verify
     from eqrun.case.case import Case
     from eqrun.loading import load
+    from eqrun.reports.page import report
     from eqrun.results.result import Result, read_results
     from eqrun.solving import solve
 
@@ -49,13 +49,13 @@ _HOMES = {
     "load": "loading",
     "read_results": "results.result",
     "solve": "solving",
-    "calibrate": "analysis.calibration",
-    "compare": "analysis.comparison",
-    "report": "analysis.report_page",
-    "structures": "analysis.market_structures",
-    "sweep": "analysis.sweeps",
-    "tree": "analysis.scenario_tree",
-    "verify": "analysis.verification",
+    "calibrate": "analysis.calibration.fitting",
+    "compare": "analysis.comparison.changes",
+    "report": "reports.page",
+    "structures": "analysis.structures.market_structures",
+    "sweep": "analysis.sweep.runs",
+    "tree": "analysis.tree.scenario_tree",
+    "verify": "analysis.verification.verdict",
 }
 
 if not TYPE_CHECKING:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from eqrun.case.case import Case
-from eqrun.case.validate import validate
+from eqrun.case.validation.validate import validate
 
 CaseLike = Case | Mapping[str, Any] | str | os.PathLike[str]
 

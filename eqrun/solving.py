@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from eqrun.errors import MethodError, NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
-from eqrun.market.explain import explain_infeasibility, explain_unboundedness, explain_withholding
+from eqrun.market.diagnosis.explain import explain_infeasibility, explain_unboundedness, explain_withholding
 from eqrun.market.market import Market
 from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.choice import run_method

@@ -12,9 +12,12 @@ MAY_IMPORT = {
     "problem": set(),
     "market": {"case", "problem"},
     "solvers": {"problem"},
-    "methods": {"problem", "solvers"},
+    "executors": set(),
+    "methods": {"problem", "solvers", "executors"},
+    "importers": {"case"},
     "results": {"case", "problem", "market"},
-    "analysis": {"case", "problem", "market", "solvers", "methods", "results", "loading", "solving"},
+    "analysis": {"case", "problem", "market", "solvers", "methods", "executors", "results", "loading", "solving"},
+    "reports": {"case", "results", "analysis", "loading"},
 }
 SOLVERS = {"piqp", "highspy", "cvxpy", "clarabel", "qdldl"}
 

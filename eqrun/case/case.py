@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from eqrun.case.fields import Grain, Varying
-from eqrun.case.layers import Sources
-from eqrun.case.spec import Spec
-from eqrun.case.timeline import Timeline
-from eqrun.case.values import Values
+from eqrun.case.documents.sources import Sources
+from eqrun.case.model.fields import Grain, Varying
+from eqrun.case.model.timeline import Timeline
+from eqrun.case.model.top_level import Spec
+from eqrun.case.model.values import Values
 from eqrun.errors import CaseError, Fault
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from eqrun.case import overrides, shorthand
-from eqrun.case.document import Document
-from eqrun.case.draft import Draft, without_collection
-from eqrun.case.files import gather, names_a_table, read_layer
-from eqrun.case.layers import Layer, Sources
-from eqrun.case.typed import in_one_piece, typed
+from eqrun.case.documents import overrides, shorthand
+from eqrun.case.documents.case_files import gather, names_a_table, read_layer
+from eqrun.case.documents.document import Document
+from eqrun.case.documents.sources import Layer, Sources
+from eqrun.case.validation.field_types import in_one_piece, typed
+from eqrun.case.validation.unchecked_case import Draft, without_collection
 from eqrun.errors import CaseError, Fault
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes,
         if isinstance(value, list):
             data = shorthand.expand(data, faults)
         if names_a_table(value):
-            from eqrun.case.tables import Tables
+            from eqrun.case.tables.named_tables import Tables
 
             Tables(datas := [data], sources, faults).read(datas, [sources.layers[0].folder])
             data = datas[0]

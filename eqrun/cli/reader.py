@@ -20,7 +20,7 @@ from eqrun.errors import CaseError
 
 if TYPE_CHECKING:
     from eqrun.case.case import Case
-    from eqrun.case.draft import Draft
+    from eqrun.case.validation.unchecked_case import Draft
 
 Read = tuple["Draft", float]  # with the seconds that it took
 
@@ -31,15 +31,15 @@ _OTHER_FILES = re.compile(rb"\.(csv|tsv|txt|parquet)|extends", re.IGNORECASE)  #
 def load_case(file: str, assignments: Iterable[str], competition: str | None = None) -> "Case":
     read = partial(_read, file, assignments, competition)
     draft, seconds = (_is_worth_a_process(file) and _beside_imports(read)) or read()
-    from eqrun.case.validate import validate
+    from eqrun.case.validation.validate import validate
 
     began = time.perf_counter()
     return replace(validate(draft), seconds=seconds + time.perf_counter() - began)
 
 
 def _read(file: str, assignments: Iterable[str], competition: str | None) -> Read:
+    from eqrun.case.documents.overrides import parse
     from eqrun.case.load import listed_changes, read_file
-    from eqrun.case.overrides import parse
 
     began = time.perf_counter()
     changes: dict[str, Any] = {}

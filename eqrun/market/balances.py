@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from eqrun.case.fields import Grain
-from eqrun.market.builder import Builder
-from eqrun.market.items import Items, Values
-from eqrun.market.reach import reach
-from eqrun.market.reading import Reading
+from eqrun.case.model.fields import Grain
+from eqrun.market.building.builder import Builder
+from eqrun.market.building.items import Items, Values
+from eqrun.market.building.reach import reach
+from eqrun.market.building.reading import Reading
 from eqrun.problem.labels import Agent, Role
 from eqrun.table import Table
 

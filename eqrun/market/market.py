@@ -3,21 +3,21 @@
 from collections import defaultdict
 
 from eqrun.case.case import Case
-from eqrun.market.arcs import Arcs
+from eqrun.market.assets.arcs import Arcs
+from eqrun.market.assets.converters import Converters
+from eqrun.market.assets.lines import Lines
+from eqrun.market.assets.plants import Plants
+from eqrun.market.assets.storages import Storages
 from eqrun.market.balances import Balances
-from eqrun.market.builder import Builder
-from eqrun.market.conduct import Conduct
-from eqrun.market.contracts import Contracts
-from eqrun.market.converters import Converters
-from eqrun.market.demands import Demands
-from eqrun.market.flat_tariffs import add_flat_tariffs
-from eqrun.market.isoelastic import add_isoelastic_demand
-from eqrun.market.lines import Lines
-from eqrun.market.plants import Plants
-from eqrun.market.reading import Reading
-from eqrun.market.resources import Resources
-from eqrun.market.sales import Sales
-from eqrun.market.storages import Storages
+from eqrun.market.building.builder import Builder
+from eqrun.market.building.reading import Reading
+from eqrun.market.demand.conduct import Conduct
+from eqrun.market.demand.demands import Demands
+from eqrun.market.demand.flat_tariffs import add_flat_tariffs
+from eqrun.market.demand.isoelastic import add_isoelastic_demand
+from eqrun.market.demand.sales import Sales
+from eqrun.market.policies.contracts import Contracts
+from eqrun.market.policies.resources import Resources
 from eqrun.problem.program import Point
 from eqrun.table import Table, concatenate
 

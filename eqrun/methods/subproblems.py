@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from eqrun.executors.executor import Executor, open_executor
 from eqrun.methods.driver import Stalled
-from eqrun.methods.executor import Executor, open_executor
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import scale_entries

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eqrun.market.building.reading import Reading
 from eqrun.market.market import Market
-from eqrun.market.reading import Reading
 from eqrun.problem.labels import MARKET, Agent, Role
 from eqrun.table import Coded, Table
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from eqrun._version import __version__
-from eqrun.case.fields import Grain
+from eqrun.case.model.fields import Grain
 from eqrun.market.market import Market
 from eqrun.problem.labels import MARKET
 from eqrun.problem.problem import Solution

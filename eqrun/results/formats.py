@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import orjson
 
-from eqrun.case.formulas import escaped, unescaped
+from eqrun.case.tables.formulas import escaped, unescaped
 from eqrun.table import Coded, Column, Table, length
 
 if TYPE_CHECKING:

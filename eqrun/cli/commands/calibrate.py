@@ -43,7 +43,7 @@ def command(
 
     Exits with 4 if the fit was still improving at the limit on solves; the best case so far is written.
     """
-    from eqrun.analysis.calibration import calibrate
+    from eqrun.analysis.calibration.fitting import calibrate
 
     stem = Path(case_file).stem
     folder, output = study_folder(tables, f"{stem}-calibrate", "calibrate"), output or f"{stem}-fitted.yaml"

@@ -24,7 +24,7 @@ _METHODS = {
 @common.output_options("results/<A>-to-<B>")
 def command(a: str, b: str, output: str | None, format: str, quiet: bool, as_json: bool) -> None:
     """Show the change in prices, quantities and surplus from the result folder A to the result folder B."""
-    from eqrun.analysis.comparison import compare
+    from eqrun.analysis.comparison.changes import compare
 
     folder = study_folder(output, f"{Path(a).resolve().name}-to-{Path(b).resolve().name}", "compare")
     deliver(compare(a, b), folder, format, as_json, None if quiet else _show)

@@ -43,10 +43,10 @@ def matpower(
         raise click.BadParameter(f"must be negative, such as -0.3; found {elasticity:g}", param_hint="--elasticity")
     if price is not None and (elasticity is None or not 0 < price < 1e30):
         raise click.BadParameter("must be positive, and needs --elasticity", param_hint="--price")
-    from eqrun.case.matpower.convert import convert
-    from eqrun.case.matpower.source import read_source
-    from eqrun.case.matpower.writing import case_text, is_unedited
     from eqrun.errors import ResultsError
+    from eqrun.importers.matpower.convert import convert
+    from eqrun.importers.matpower.source import read_source
+    from eqrun.importers.matpower.writing import case_text, is_unedited
     from eqrun.results.single_file import write_file
 
     source = read_source(file)

@@ -12,7 +12,7 @@ from eqrun.cli import common
 @common.json_option
 def command(folder: str, output: str, quiet: bool, as_json: bool) -> None:
     """Draw the results of a solve in DIR as one self-contained page that works offline."""
-    from eqrun.analysis.report_page import report
+    from eqrun.reports.page import report
     from eqrun.results.result import to_json
 
     summary = report(folder, output).summary

@@ -45,7 +45,7 @@ def command(
 
     All uses of --split and --merge together make one more structure, `restructured`.
     """
-    from eqrun.analysis.market_structures import structures
+    from eqrun.analysis.structures.market_structures import structures
 
     groups = [[name.strip() for name in group.split(",")] for group in merge]
     parts = dict(map(_parts, split))

@@ -36,8 +36,8 @@ def command(
     A failed run does not stop the rest: the tables are written, and the exit code is the highest of the runs'.
     After an interruption, the same command goes on where it stopped.
     """
-    from eqrun.analysis.sweep_plan import parse_variation
-    from eqrun.analysis.sweeps import sweep
+    from eqrun.analysis.sweep.plan import parse_variation
+    from eqrun.analysis.sweep.runs import sweep
 
     folder = study_folder(output, f"{Path(case_file).stem}-sweep", "sweep")
     case, varied = load_case(case_file, assignments, competition), dict(map(parse_variation, vary))

@@ -29,7 +29,7 @@ def command(
       scenarios: DIR/scenarios.csv
       cost: DIR/values.csv#SERIES     (in place of any number)
     """
-    from eqrun.analysis.scenario_tree import tree
+    from eqrun.analysis.tree.scenario_tree import tree
 
     counts = None if branching is None else re.split(r"\s*[,x]\s*", branching.strip())
     if counts and not all(count.isdecimal() for count in counts):

@@ -13,8 +13,8 @@ from eqrun.cli.reader import load_case
 def command(case_file: str, assignments: tuple[str, ...], competition: str | None, quiet: bool) -> None:
     """Check CASE without solving it, and warn of likely slips. Exit 2 if it has faults."""
     case = load_case(case_file, assignments, competition)
+    from eqrun.market.diagnosis.slips import likely_slips
     from eqrun.market.market import Market
-    from eqrun.market.slips import likely_slips
 
     market = Market(case)
     common.complain("warning", map(str, [*market.warnings, *likely_slips(market)]))

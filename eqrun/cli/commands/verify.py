@@ -41,7 +41,7 @@ def command(
       1  they are not
       2  the command or the case is wrong, or DIR cannot be read
     """
-    from eqrun.analysis.verification import verify
+    from eqrun.analysis.verification.verdict import verify
 
     folder = study_folder(output, f"{Path(case_file).stem}-verify", "verify")
     with progress("verifying", quiet):

@@ -1,0 +1,1 @@
+"""`eqrun calibrate`: fit a case to observations."""

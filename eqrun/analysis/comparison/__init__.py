@@ -1,0 +1,1 @@
+"""`eqrun compare`: the change from one result to another."""

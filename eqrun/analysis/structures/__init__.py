@@ -1,0 +1,1 @@
+"""`eqrun structures`: one market under several structures."""

@@ -1,0 +1,1 @@
+"""`eqrun sweep`: one case for many values of its fields."""

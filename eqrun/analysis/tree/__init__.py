@@ -1,0 +1,1 @@
+"""`eqrun tree`: a scenario tree from sampled paths."""

@@ -1,0 +1,1 @@
+"""`eqrun verify`: whether stored tables are an equilibrium."""

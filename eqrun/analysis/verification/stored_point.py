@@ -1,0 +1,161 @@
+"""From stored tables back to the decisions and market prices of the problem."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+
+from eqrun.analysis.verification.bands import Bands, stacked
+from eqrun.case.model.fields import Grain
+from eqrun.market.building.reading import Reading
+from eqrun.market.market import Market
+from eqrun.problem.labels import Role
+from eqrun.problem.program import Point
+from eqrun.problem.scaling import scale_entries
+from eqrun.results.accounts import settle
+from eqrun.results.result import Result, columns
+from eqrun.table import Coded, Table, length, match, numbers
+
+LEVELS = {
+    "prices": ["quantity"],
+    "sales": ["quantity"],
+    "trades": ["quantity"],
+    "production": ["quantity"],
+    "flows": ["flow"],
+    "shipments": ["quantity"],
+    "conversions": ["quantity"],
+    "firm_conversions": ["quantity"],
+    "storage": ["stock", "spill"],
+    "storage_flows": ["charge", "discharge"],
+    "contracts": ["shortfall"],
+    "expansions": ["added"],
+}
+_PRICES = {
+    "tariffs": ["tariff"],
+    "wheeling_fees": ["fee"],
+    "resource_prices": ["rent"],
+    "storage": ["stock_tariff", "water_value"],
+    "contracts": ["take_value"],
+}
+_TALLIES = ("take", "allowance")  # inequalities whose variable only adds up others, so that they can be made tight
+
+
+class WrongRows(Exception):
+    """The tables do not have the rows of this case, or lack a number."""
+
+
+class _Numbering(Reading):
+    """Fills the tables with the numbers of their variables and rows, from 1, so that the market lays them out."""
+
+    def level(self, variables: np.ndarray) -> np.ndarray:
+        return variables + 1.0
+
+    def price(self, rows: np.ndarray, grain: Grain) -> np.ndarray:
+        return rows + 1.0
+
+
+def keys_of(table: Table) -> list[str]:
+    return [name for name, column in table.items() if isinstance(column, Coded) or name == "slot"]
+
+
+def describe_row(table: Table, row: int) -> str:
+    return ", ".join(f"{key} {table[key][np.array([row])].tolist()[0]}" for key in keys_of(table))
+
+
+def row_weights(market: Market) -> np.ndarray:
+    """Per row, its multiplier over its plain price."""
+    weights = np.ones(len(market.problem.program.rhs) + 1)
+    for family in market.builder.families[1]:
+        weights[family.index] = market.builder.weight[family.grain]
+    return weights[:-1]
+
+
+def row_family(market: Market, *whats: str) -> np.ndarray:
+    marked = np.zeros(len(market.problem.program.rhs) + 1, dtype=bool)
+    for family in market.builder.families[1]:
+        marked[family.index] = family.what in whats
+    return marked[:-1]
+
+
+class StoredPoint:
+    """`x` is complete. `y` holds the multipliers that `priced` marks; the others are private to an agent."""
+
+    def __init__(self, market: Market, result: Result, tolerance: float) -> None:
+        self.market, program = market, market.problem.program
+        blank = Point(program.start(), np.zeros(len(program.rhs)))
+        with np.errstate(all="ignore"):
+            accounts = settle(market, market.read(blank))
+            self.layout = market.tables(_Numbering(market.builder, market.problem, blank))
+        self.layout |= {"firms": accounts.firms, "operators": accounts.operators}
+        self.tables = {name: _aligned(name, layout, result) for name, layout in self.layout.items()}
+        self.x, self.y = np.full(program.size, np.nan), np.full(len(program.rhs), np.nan)
+        for target, sources in ((self.x, LEVELS), (self.y, _PRICES)):
+            for index, values in self.entries(sources):
+                target[index] = values
+        self.y *= row_weights(market)
+        self.priced = ~np.isnan(self.y) | (market.problem.rows.role == Role.CLEARING)
+        self.y = np.nan_to_num(self.y)
+        # A market's marginal value is its clearing price plus the wheeling fees on its load.
+        fees = (program.matrix.T @ self.y)[market.demands.quantity.ravel()]
+        value = numbers(self.tables["prices"], "marginal_value") * market.demands.weight
+        self.y[market.demands.clearing.ravel()] = value - fees
+        self.derived = np.isnan(self.x)
+        self._complete(tolerance)
+
+    def entries(self, sources: dict[str, list[str]], by: str | None = None) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """For each column, the variables or rows that it stands for (or that column `by` does), and its values."""
+        for name, fields in sources.items():
+            for field in fields:
+                index = numbers(self.layout[name], by or field).astype(int) - 1
+                yield index[index >= 0], numbers(self.tables[name], field)[index >= 0]
+
+    def _complete(self, tolerance: float) -> None:
+        """Totals, angles and headroom are in no table, but follow from what is."""
+        problem, hidden = self.market.problem, np.flatnonzero(self.derived)
+        program, unit, row_unit = problem.program, problem.variables.unit[hidden], problem.rows.unit
+        self.x[hidden] = 0.0
+        if not len(hidden):
+            return
+        matrix = scale_entries(program.matrix[:, hidden], 1 / row_unit, unit)
+        rest = (program.rhs - program.matrix @ self.x) / row_unit
+        tight = ~program.inequality | row_family(self.market, *_TALLIES)
+        defining, levels = matrix[tight], np.zeros(len(hidden))
+        factors = splu(sp.csc_array(defining.T @ defining + 1e-14 * sp.eye_array(len(hidden))), "MMD_AT_PLUS_A")
+        for _ in range(3):  # refinement wins back the digits that the normal equations lose
+            levels += factors.solve(defining.T @ (rest[tight] - defining @ levels))
+        bounds = Bands(
+            sp.eye_array(len(hidden), format="csr"), program.lower[hidden] / unit, program.upper[hidden] / unit
+        )
+        bands = stacked(Bands(matrix, np.where(program.inequality, -np.inf, rest), rest), bounds).widened(tolerance)
+        # Errors within the tolerance add up along a chain of rows, so spread them before calling them a fault.
+        if bands.excess(levels)[np.diff(bands.matrix.indptr) > 0].any():
+            level, eye = bands.matrix @ levels, bounds.matrix
+            near = np.full(len(hidden), tolerance * self.chain)
+            shift = stacked(Bands(bands.matrix, bands.low - level, bands.high - level), Bands(eye, -near, near))
+            levels += np.clip(shift.closest(), -near, near)
+        self.x[hidden] = levels * unit
+
+    @property
+    def chain(self) -> int:
+        """The most rows and bounds whose errors can add up in a derived variable: one a period, and the ends."""
+        return len(self.market.case.timeline.periods) + 2
+
+
+def _aligned(name: str, layout: Table, result: Result) -> Table:
+    """The stored table with its rows in the layout's order."""
+    if name not in result.table_names:
+        raise WrongRows(f"the table {name} is missing")
+    stored, keys = columns(result, name), keys_of(layout)
+    if missing := [column for column in layout if column not in stored]:
+        raise WrongRows(f"{name} has no column {missing[0]}")
+    row = match(layout, stored, keys)
+    if (row < 0).any():
+        raise WrongRows(f"{name} has no row for {describe_row(layout, int(np.argmin(row)))}")
+    if len(extra := np.setdiff1d(np.arange(length(stored)), row)):
+        raise WrongRows(f"{name} has a repeated row, or one that the case lacks: {describe_row(stored, extra[0])}")
+    table = {column: stored[column][row] for column in layout}
+    for column in [column for column in layout if column not in keys]:
+        if len(wrong := np.flatnonzero(~np.isfinite(numbers(table, column)))):
+            raise WrongRows(f"{name}.{column} is not a finite number for {describe_row(table, wrong[0])}")
+    return table

@@ -1,0 +1,66 @@
+"""`--set PATH=VALUE`: change a case without editing its file."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from eqrun.case import limits
+from eqrun.case.documents import yaml_text
+from eqrun.case.model.top_level import SECTIONS
+from eqrun.case.suggest import unknown
+from eqrun.errors import CaseError, Fault, FieldPath
+
+EXCLUSIVE = {"market_power": "price_response", "price_response": "market_power"}
+
+
+def parse(assignment: str) -> tuple[str, Any]:
+    """The path and the value of `PATH=VALUE`. The value is YAML."""
+    path, equals, text = assignment.partition("=")
+    if not equals or not path.strip():
+        raise CaseError([Fault((), f"expected PATH=VALUE; found {assignment!r}", "--set")])
+    document = yaml_text.parse(text, f"--set {path}")
+    if document.faults:
+        raise CaseError(document.faults)
+    return path.strip(), document.data
+
+
+def apply(data: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> tuple[dict[str, Any], list[FieldPath]]:
+    """A changed copy of `data`, and the places that changed."""
+    changed: list[FieldPath] = []
+    for path, value in changes:
+        if path.count(".") > limits.NESTING:
+            raise CaseError(
+                [Fault((), f"the path is nested deeper than the limit of {limits.NESTING} levels", "--set")]
+            )
+        if path != path.encode(errors="replace").decode():
+            raise CaseError([Fault((), f"the path {path!r} is not UTF-8 text", "--set")])
+        data = _assign(data, path.split("."), value, (), changed)
+    return data, changed
+
+
+def _assign(here: Any, parts: list[str], value: Any, path: FieldPath, changed: list[FieldPath]) -> Any:
+    if not parts:
+        changed.append(path)
+        return value
+    # Setting one scenario of a plain number keeps that number for the others.
+    entries = dict(here) if isinstance(here, dict) else {} if here is None else {"default": here}
+    keys, rest = _match(entries, parts)
+    adds_component = not rest and isinstance(value, dict)
+    if not keys:
+        if "*" in parts[0] or (len(path) == 1 and path[0] in SECTIONS and entries and not adds_component):
+            raise CaseError([Fault(path, unknown("name", parts[0], entries), "--set")])
+        keys = [parts[0]]
+    for key in keys:
+        entries[key] = _assign(entries.get(key), rest, value, (*path, key), changed)
+        if len(path) == 2 and path[0] == "firms" and key in EXCLUSIVE:
+            entries.pop(EXCLUSIVE[key], None)
+    return entries
+
+
+def _match(entries: dict[str, Any], parts: list[str]) -> tuple[list[str], list[str]]:
+    """The keys that the head of the path names. A name may hold dots, so the longest match wins."""
+    for length in range(len(parts), 0, -1):
+        if (name := ".".join(parts[:length])) in entries:
+            return [name], parts[length:]
+    pattern = re.compile(".*".join(map(re.escape, parts[0].split("*"))), re.DOTALL)
+    return [key for key in entries if pattern.fullmatch(str(key))], parts[1:]

@@ -1,0 +1,103 @@
+"""Find every marked number and name in a case, so that each is checked by one piece of code."""
+
+from functools import cache
+from typing import Annotated, Any, get_args, get_origin
+
+from eqrun.case.model.base import Fields
+from eqrun.case.model.fields import Names, Number
+from eqrun.case.model.top_level import SECTIONS, Spec
+from eqrun.errors import FieldPath
+
+Marked = tuple[FieldPath, Any, Number | Names]
+
+
+def marked(spec: Spec) -> list[Marked]:
+    """Each name, and each number that varies, with its place and its mark."""
+    found: list[Marked] = []
+    _gather(spec, Spec, (), found)
+    return found
+
+
+@cache
+def _parts(annotation: Any) -> tuple[Number | Names | None, tuple[Any, ...]]:
+    """An annotation's mark, or the annotations of its entries. `X | None` counts as X."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        mark = next((mark for mark in arguments[1:] if isinstance(mark, Number | Names)), None)
+        return (mark, ()) if mark else _parts(arguments[0])
+    if origin in (list, dict):
+        return None, arguments
+    return _parts(arguments[0]) if type(None) in arguments else (None, ())
+
+
+def mark_of(annotation: Any) -> Number | Names | None:
+    return _parts(annotation)[0]
+
+
+def key_mark(annotation: Any) -> Number | Names | None:
+    """The mark on a mapping's keys."""
+    inner = _parts(annotation)[1]
+    return mark_of(inner[0]) if len(inner) == 2 else None
+
+
+def is_list(annotation: Any) -> bool:
+    return len(_parts(annotation)[1]) == 1
+
+
+@cache
+def _fields(annotation: Any) -> dict[str, Any]:
+    """By their names in a case, the fields of the model that an annotation stands for."""
+    if isinstance(annotation, type) and issubclass(annotation, Fields):
+        return {key: about.type for key, about in annotation.by_key.items()}
+    is_wrapped = get_origin(annotation) is Annotated or type(None) in get_args(annotation)
+    return _fields(get_args(annotation)[0]) if is_wrapped else {}
+
+
+def field_names(annotation: Any) -> list[str]:
+    return list(_fields(annotation))
+
+
+def entry_annotation(annotation: Any, key: str | int) -> Any:
+    """What a model, mapping or list holds under `key`, or None."""
+    inner = _parts(annotation)[1]
+    return inner[-1] if inner else _fields(annotation).get(str(key))
+
+
+def holds_numbers(annotation: Any) -> bool:
+    """Whether it is a number, or a list or mapping of numbers."""
+    mark, inner = _parts(annotation)
+    return isinstance(mark_of(inner[-1]) if inner else mark, Number)
+
+
+def number_fields(model: Any) -> list[str]:
+    """Such as `cost` and `expansion.cost`."""
+    fields = _fields(model).items()
+    inner = [f"{name}.{part}" for name, annotation in fields for part in number_fields(annotation)]
+    return [name for name, annotation in fields if holds_numbers(annotation)] + inner
+
+
+@cache
+def all_field_names() -> frozenset[str]:
+    models = (entry_annotation(entry_annotation(Spec, section), "") for section in SECTIONS)
+    return frozenset(name for model in models for name in field_names(model))
+
+
+def _gather(value: Any, annotation: Any, path: FieldPath, found: list[Marked]) -> None:
+    if isinstance(value, Fields):
+        for key, entry in value.given.items():
+            _gather(entry, value.by_key[key].type, (*path, key), found)
+        return
+    if value is None or isinstance(value, float):
+        return
+    mark, inner = _parts(annotation)
+    if mark:
+        found.append((path, value, mark))
+    elif isinstance(value, list):
+        for position, entry in enumerate(value):
+            _gather(entry, inner[0], (*path, position), found)
+    elif isinstance(value, dict):
+        of_keys = key_mark(annotation)
+        for key, entry in value.items():
+            if of_keys:
+                found.append(((*path, key), key, of_keys))
+            _gather(entry, inner[1], (*path, key), found)

@@ -1,0 +1,1 @@
+"""From raw data to a validated case, with all faults reported together."""

@@ -1,0 +1,124 @@
+"""Faults that no single field shows: names that clash, and fields that do not go together."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from eqrun.case.model.demands import Demand
+from eqrun.case.model.top_level import ASSET_SECTIONS, FORMAT_VERSION, Spec
+from eqrun.errors import Fault
+
+_FORMS = {
+    "line": (("intercept", "slope"), ()),
+    "reference": (
+        ("price", "quantity", "elasticity"),
+        ("block_elasticities", "cross_elasticities", "lag", "curve"),
+    ),
+    "fixed": (("quantity",), ("price_cap",)),
+}
+_FORM_FIELDS = {field for needed, optional in _FORMS.values() for field in needed + optional}
+_FORMS_HINT = "a demand is a line (intercept, slope), a reference point (price, quantity, elasticity) or a quantity"
+
+
+def structure_faults(spec: Spec) -> Iterator[Fault]:
+    if spec.version != FORMAT_VERSION:
+        yield Fault(("version",), f"this eqrun reads version {FORMAT_VERSION}; found {spec.version}")
+    yield from _clashes(spec, ASSET_SECTIONS)
+    yield from _time(spec)
+    yield from _commodities(spec)
+    yield from _firms(spec)
+    yield from _assets(spec)
+    for name, demand in spec.demands.items():
+        for faults in (_demand_form(demand), _demand_links(spec, name, demand), _demand_sellers(spec, demand)):
+            yield from (Fault(("demands", name, *fault.path), fault.message) for fault in faults)
+
+
+def _clashes(spec: Spec, sections: tuple[str, ...]) -> Iterator[Fault]:
+    taken: dict[str, str] = {}
+    for section in sections:
+        for name in getattr(spec, section) if section in spec.given else ():
+            if taken.setdefault(name, section) != section:
+                yield Fault((section, name), f"the name is taken in {taken[name]}; these sections share their names")
+
+
+def _time(spec: Spec) -> Iterator[Fault]:
+    yield from _clashes(spec, ("scenarios", "periods", "blocks"))
+    for section in ("scenarios", "periods", "blocks"):
+        if "default" in getattr(spec, section):
+            yield Fault((section, "default"), "the name `default` is reserved")
+    for name, block in spec.blocks.items():
+        if not any(block.shape):
+            yield Fault(("blocks", name, "shape"), "needs at least one entry above 0")
+
+
+def _commodities(spec: Spec) -> Iterator[Fault]:
+    for name, count in Counter(spec.commodities).items():
+        if count > 1:
+            yield Fault(("commodities",), f"{name!r} is repeated")
+    if len(spec.commodities) > 1:
+        for section in ("plants", "demands", "arcs", "lines", "storages"):
+            for name, part in getattr(spec, section).items():
+                if part.commodity is None:
+                    yield Fault((section, name, "commodity"), f"is needed; choose from {', '.join(spec.commodities)}")
+
+
+def _is_barred(spec: Spec, firm: str | None, node: str) -> bool:
+    nodes = spec.firms[firm].nodes if firm in spec.firms else None
+    return nodes is not None and node in spec.nodes and node not in nodes
+
+
+def _firms(spec: Spec) -> Iterator[Fault]:
+    for name, firm in spec.firms.items():
+        if {"market_power", "price_response"} <= firm.given.keys():
+            yield Fault(("firms", name, "price_response"), "give market_power or price_response, not both")
+    for section in ("plants", "storages"):
+        for name, part in getattr(spec, section).items():
+            if _is_barred(spec, part.firm, part.node):
+                yield Fault((section, name, "node"), f"{part.node!r} is not among the nodes of firm {part.firm!r}")
+    for name, contract in spec.contracts.items():
+        owners = {spec.plants[plant].firm for plant in contract.plants if plant in spec.plants}
+        if len(owners) > 1:
+            yield Fault(("contracts", name, "plants"), f"must belong to one firm; found {', '.join(sorted(owners))}")
+        if len(set(contract.plants)) < len(contract.plants):
+            yield Fault(("contracts", name, "plants"), "names a plant twice")
+
+
+def _assets(spec: Spec) -> Iterator[Fault]:
+    for section in ("arcs", "lines"):
+        for name, link in getattr(spec, section).items():
+            if link.origin == link.to:
+                yield Fault((section, name, "to"), f"is the same node as `from` ({link.to})")
+    for name, storage in spec.storages.items():
+        for field in ("initial", "inflow"):
+            if storage.firm is None and getattr(storage, field):
+                yield Fault(("storages", name, field), "needs a `firm`: in open storage nobody would own this energy")
+
+
+def _demand_form(demand: Demand) -> Iterator[Fault]:
+    needed, optional = _FORMS[demand.form]
+    for field in needed:
+        if getattr(demand, field) is None:
+            yield Fault((field,), f"is missing; {_FORMS_HINT}")
+    for field in sorted(demand.given.keys() & _FORM_FIELDS - {*needed, *optional}):
+        if field != "curve" or demand.curve != "linear":
+            yield Fault((field,), f"does not go with {' and '.join(needed)}; {_FORMS_HINT}")
+    if demand.form == "fixed" and demand.same_price_across:
+        yield Fault(("same_price_across",), "needs an elastic demand: a fixed load does not respond to its tariff")
+
+
+def _demand_links(spec: Spec, name: str, demand: Demand) -> Iterator[Fault]:
+    for block, others in demand.block_elasticities.items():
+        if block in others:
+            yield Fault(("block_elasticities", block, block), "a block's own effect goes in `elasticity`")
+    for other in demand.cross_elasticities.keys() & spec.demands.keys():
+        if other == name:
+            yield Fault(("cross_elasticities", other), "a demand's own effect goes in `elasticity`")
+        elif spec.demands[other].form != "reference":
+            yield Fault(("cross_elasticities", other), "must name a demand with a price, quantity and elasticity")
+        elif spec.demands[other].curve != demand.curve:
+            yield Fault(("cross_elasticities", other), f"must name a demand whose curve is {demand.curve} too")
+
+
+def _demand_sellers(spec: Spec, demand: Demand) -> Iterator[Fault]:
+    for firm in demand.minimum_sales:
+        if _is_barred(spec, firm, demand.node) or (demand.sellers is not None and firm not in demand.sellers):
+            yield Fault(("minimum_sales", firm), "this firm may not sell here; see `sellers` and the firm's `nodes`")

@@ -1,0 +1,95 @@
+"""From a draft to a Case, reporting faults together."""
+
+from collections.abc import Iterator
+
+from eqrun.case import limits
+from eqrun.case.case import Case
+from eqrun.case.documents.sources import prefixes
+from eqrun.case.model.field_lookup import Marked, marked
+from eqrun.case.model.fields import Grain, Names, Number
+from eqrun.case.model.timeline import Timeline, build_timeline
+from eqrun.case.model.top_level import ASSET_SECTIONS, TIME_SECTIONS, Spec, singular
+from eqrun.case.model.values import Values
+from eqrun.case.suggest import unknown
+from eqrun.case.validation.consistency import structure_faults
+from eqrun.case.validation.unchecked_case import Draft, without_collection
+from eqrun.errors import CaseError, Fault, FieldPath
+
+_MOST_SUGGESTIONS = 100
+_MOST_UNRESOLVED = 100
+
+
+@without_collection()
+def validate(draft: Draft) -> Case:
+    spec, sources, faults = draft.spec, draft.sources, list(draft.faults)
+    values = _check(spec, draft.patched, faults) if spec else None
+    if faults or not spec or not values:
+        located = dict.fromkeys(map(sources, faults))
+        raise CaseError(sorted(located, key=lambda fault: (fault.file or "", fault.line or 0)))
+    return Case(spec.name or draft.name, spec, values.timeline, values, draft.data, sources, draft.json)
+
+
+def _check(spec: Spec, patched: set[FieldPath], faults: list[Fault]) -> Values | None:
+    """Adds the faults that are not mere echoes of a patch."""
+    marks = [mark for mark in marked(spec) if not patched or patched.isdisjoint(prefixes(mark[0]))]
+    strangers = list(_unknown_names(spec, marks, patched))
+    unsound = {path[:2] for path in patched}
+    faults += strangers
+    faults += [fault for fault in structure_faults(spec) if unsound.isdisjoint(prefixes(fault.path[:2]))]
+    in_time = [path for path in patched if path[0] in TIME_SECTIONS]
+    if any(fault.path[0] == "scenarios" for fault in strangers) or any(
+        len(path) < 3 or path[2] in ("parent", "start", "shape") for path in in_time
+    ):
+        return None
+    try:
+        timeline = build_timeline(spec, [] if any(path[0] == "scenarios" for path in in_time) else faults)
+        _check_size(spec, timeline)
+    except CaseError as error:
+        faults += error.faults
+        return None
+    values = Values(spec, timeline)
+    faults += _missing_values(spec, values, marks)
+    return values
+
+
+def _check_size(spec: Spec, timeline: Timeline) -> None:
+    """Counts from above, before any array of that size exists."""
+    firms, places = len(spec.firms), len(spec.nodes) * len(spec.commodities)
+    shared = len(spec.arcs) + len(spec.converters) + len(spec.storages)
+    per_slot = places + sum(len(getattr(spec, section)) for section in (*ASSET_SECTIONS, "resources")) + firms * shared
+    per_state = len(timeline.block) * per_slot + len(timeline.blocks) * (firms + 1) * (len(spec.demands) + 1)
+    size = max(timeline.states * per_state, firms * places)
+    if size > limits.UNKNOWNS:
+        message = (
+            f"the case is too large: {timeline.states:,} states x {len(timeline.block):,} slots, with its firms and "
+            f"components, give up to {size:,} unknowns; the limit is {limits.UNKNOWNS:,}"
+        )
+        raise CaseError([Fault((), message)])
+
+
+def _unknown_names(spec: Spec, marks: list[Marked], patched: set[FieldPath]) -> Iterator[Fault]:
+    messages: dict[tuple[str, str], str] = {}
+    for path, name, mark in marks:
+        if not isinstance(mark, Names) or name in (valid := getattr(spec, mark.section)) or (mark.section,) in patched:
+            continue
+        if (key := (singular(mark.section), name)) not in messages:
+            messages[key] = unknown(*key, valid) if len(messages) < _MOST_SUGGESTIONS else f"unknown {key[0]} {name!r}"
+        yield Fault(path, messages[key])
+
+
+def _missing_values(spec: Spec, values: Values, marks: list[Marked]) -> Iterator[Fault]:
+    timeline, unresolved = values.timeline, 0
+    for path, value, mark in marks:
+        if not isinstance(mark, Number) or mark.grain is Grain.CONSTANT:
+            continue
+        needed = None
+        if path[0] == "periods":
+            needed = timeline.period == timeline.periods.index(str(path[1]))
+        elif path[0] == "resources" and path[2] == "limit" and spec.resources[str(path[1])].per == "horizon":
+            needed = timeline.is_leaf
+        try:
+            values.resolve(value, mark.grain, path, needed)
+        except CaseError as error:
+            yield from error.faults
+            if (unresolved := unresolved + 1) >= _MOST_UNRESOLVED:
+                return

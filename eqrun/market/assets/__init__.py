@@ -1,0 +1,1 @@
+"""Plants, arcs, lines, converters and storages."""

@@ -1,0 +1,68 @@
+"""Where each firm can ever have something to sell. Elsewhere it needs no sales, shipments or balance."""
+
+import numpy as np
+
+from eqrun.case.case import Case
+from eqrun.case.model.assets import Asset, Plant, Storage
+from eqrun.case.model.fields import Grain
+from eqrun.market.building.places import Places
+
+
+def reach(case: Case, places: Places) -> np.ndarray:
+    """Firms x places: whether the firm can hold the commodity in that place's zone."""
+    spec = case.spec
+    holds = np.zeros((len(places.firms), places.count), dtype=bool)
+    owned: list[Plant | Storage] = [
+        *spec.plants.values(),
+        *(storage for storage in spec.storages.values() if storage.firm is not None),
+    ]
+    holds[places.firm([part.firm for part in owned]), places.zone[places.of(owned)]] = True
+    origin, end, self_starting = _passages(case, places)
+    allowed = places.access[:, places.node[origin]] & places.access[:, places.node[end]]
+    origin, end = places.zone[origin], places.zone[end]
+    for passage in np.flatnonzero(self_starting):
+        holds[:, origin[passage]] |= allowed[:, passage]
+    for storage in spec.storages.values():
+        # Charging and discharging within one block takes no energy of one's own.
+        if storage.firm is None and (_has_slots(case) or _ever_negative(case, storage)):
+            place = places.at(storage.node, storage.commodity)
+            holds[:, places.zone[place]] |= places.access[:, places.node[place]]
+    # Each round goes one passage further from the zones that have just been reached.
+    arrived = holds
+    while len(ways := np.flatnonzero(arrived[:, origin].any(axis=0))):
+        firm, way = np.nonzero(arrived[:, origin[ways]] & allowed[:, ways] & ~holds[:, end[ways]])
+        arrived = np.zeros_like(holds)
+        arrived[firm, end[ways[way]]] = True
+        holds |= arrived
+    return holds[:, places.zone]
+
+
+def _has_slots(case: Case) -> bool:
+    return len(case.timeline.block) > len(case.timeline.blocks)
+
+
+def _ever_negative(case: Case, asset: Asset) -> bool:
+    cost = case.values.resolve(asset.cost, Grain.SLOT)
+    return bool((cost.min() if isinstance(cost, np.ndarray) else cost) < 0)
+
+
+def _passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[bool]]:
+    """Arcs and conversions, and which of them a firm with nothing might still use, by going round in a circle.
+
+    A circle can pay where a cost is negative, where a flow is compulsory, where wheeling fees differ
+    along it, or where converters give back more than they took.
+    """
+    arcs = list(case.spec.arcs.values())
+    origin, end = places.of(arcs, "origin").tolist(), places.of(arcs, "to").tolist()
+    odd = [_ever_negative(case, arc) or bool(arc.minimum) for arc in arcs]
+    converters = list(case.spec.converters.values())
+    chained = {name for part in converters for name in part.inputs} & {n for part in converters for n in part.output}
+    for converter in converters:
+        for taken in converter.inputs:
+            for given in converter.output:
+                origin.append(places.at(converter.node, taken))
+                end.append(places.at(converter.node, given))
+                odd.append(taken in chained)
+    has_fee = places.on_grid | _has_slots(case)
+    self_starting = [flag or has_fee[one] for flag, one in zip(odd, origin, strict=True)]
+    return np.array(origin, dtype=int), np.array(end, dtype=int), self_starting

@@ -1,0 +1,1 @@
+"""Consumers, sales to them, and the sellers' market power."""

@@ -1,0 +1,1 @@
+"""What is wrong with a market, in the case's own names."""

@@ -1,0 +1,1 @@
+"""Contracts, taxes and quotas."""
