@@ -18,7 +18,7 @@ lint: $(READY)  ## ruff on all code, mypy on the source
 
 generated: $(READY)  ## Rewrite the files that are made from the case's fields
 	$(BIN)/eqrun schema > schemas/case.schema.json
-	$(BIN)/eqrun schema --markdown > docs/reference.md
+	$(BIN)/eqrun schema --markdown > docs/reference/fields.md
 
 bench: $(READY)  ## Run the benchmarks; ONLY="peers startup" picks some
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -1,4 +1,4 @@
-"""How much input eqrun takes. docs/errors.md lists these for users."""
+"""How much input eqrun takes. docs/reference/errors.md lists these for users."""
 
 FILE_BYTES = 128 * 2**20
 TABLE_CELLS = 20_000_000

@@ -195,7 +195,7 @@ def test_the_schema_rejects_a_bad_case(old, new):
 
 
 @pytest.mark.parametrize(
-    ("file", "options"), [("schemas/case.schema.json", ()), ("docs/reference.md", ("--markdown",))]
+    ("file", "options"), [("schemas/case.schema.json", ()), ("docs/reference/fields.md", ("--markdown",))]
 )
 def test_generated_files_are_current(file, options):
     assert run("schema", *options).stdout == (ROOT / file).read_text()

@@ -101,7 +101,7 @@ def test_the_tutorial_runs(tmp_path):
 
 
 def test_every_link_in_the_docs_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
         assert [target for target in targets if not (page.parent / target).exists()] == [], page.name
 
