@@ -103,7 +103,9 @@ def test_wrong_restructurings_are_refused(option, tmp_path):
 
 def test_the_commands_of_the_tariff_guide_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    lines = [line for line in (ROOT / "docs/guides/tariff-study.md").read_text().splitlines() if line.startswith("eqrun ")]
+    lines = [
+        line for line in (ROOT / "docs/guides/tariff-study.md").read_text().splitlines() if line.startswith("eqrun ")
+    ]
     assert lines
     for line in lines:
         words = [ROOT / word if word.startswith("cases/") else word for word in shlex.split(line)[1:]]
