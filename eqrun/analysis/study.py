@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -43,7 +42,7 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 def editable(case: Case) -> dict[str, Any]:
     """A copy of the case's data in which every number is a number."""
-    return deepcopy(case.spec.written()) | {"name": case.name}
+    return case.spec.written() | {"name": case.name}
 
 
 def cartels(case: Case) -> dict[str, str]:

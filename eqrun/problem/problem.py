@@ -1,6 +1,7 @@
 """A program with its labels, and what a method hands back."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,8 @@ class Solution:
     stopped: str = ""  # why the method gave up, if it did
     at_users_limit: bool = False  # it was stopped from outside, and might have gone on
     price_path: np.ndarray | None = None  # rounds x market rows
+    details: dict[str, Any] = field(default_factory=dict)  # the method's own entries for the summary
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(eq=False, repr=False)

@@ -1,7 +1,6 @@
 """From a method's solution to the summary and the tables."""
 
 import sys
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -36,7 +35,7 @@ def outline(market: Market, method: str, tolerance: float, seconds: dict[str, fl
         "variables": market.problem.program.size,
         "constraints": len(market.problem.program.rhs),
         "total_cost": None,
-        "units": asdict(case.spec.units),
+        "units": case.spec.units.model_dump(),
         "scales": {
             name: {"price": float(price), "quantity": float(quantity)}
             for name, price, quantity in zip(case.spec.commodities, scales.price, scales.quantity, strict=True)
@@ -64,6 +63,8 @@ def assemble(market: Market, solution: Solution, residual: float, summary: dict[
         "residual": residual,
         "total_cost": accounts.total_cost,
         "accounts": accounts.totals,
+        "warnings": [*summary["warnings"], *solution.warnings],
+        **solution.details,
     }
     return Result(summary, tables, market.case.json)
 

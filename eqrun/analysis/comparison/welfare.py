@@ -41,7 +41,10 @@ class Consumers:
 
     def curve(self, demand: str) -> dict[str, object]:
         part = self.case.spec.demands[demand]
-        return {key: getattr(part, key) for key in part.by_key.keys() - {*_NOT_OF_THE_CURVE, "same_price_across"}}
+        return {
+            key: getattr(part, key)
+            for key in type(part).model_fields.keys() - {*_NOT_OF_THE_CURVE, "same_price_across"}
+        }
 
     @cached_property
     def integrable(self) -> np.ndarray:

@@ -2,7 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from eqrun.case.model.base import Fields, field
+from pydantic import Field
+
+from eqrun.case.model.base import Fields
 from eqrun.case.model.fields import (
     COMMODITY_NOTE,
     BlockAmount,
@@ -23,34 +25,34 @@ class Demand(Fields):
     """Consumers at a node: a line (`intercept`, `slope`), a reference point (`price`, `quantity`, `elasticity`)
     or a fixed `quantity`."""
 
-    node: NodeName = field(description="Where the consumers are.")
-    commodity: CommodityName | None = field(None, description=COMMODITY_NOTE)
-    intercept: PerBlock = field(None, description="Line: the price at which nothing is bought.")
-    slope: Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE)] = field(
+    node: NodeName = Field(description="Where the consumers are.")
+    commodity: CommodityName | None = Field(None, description=COMMODITY_NOTE)
+    intercept: PerBlock = Field(None, description="Line: the price at which nothing is bought.")
+    slope: Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE)] = Field(
         None, description="Line: the price drop per unit of quantity."
     )
-    price: Annotated[Any, Number(Grain.BLOCK, Range.POSITIVE)] = field(None, description="The reference price.")
-    quantity: BlockAmount = field(None, description="The reference quantity, or the fixed load.")
-    elasticity: Annotated[Any, Number(Grain.BLOCK, Range.NEGATIVE)] = field(
+    price: Annotated[Any, Number(Grain.BLOCK, Range.POSITIVE)] = Field(None, description="The reference price.")
+    quantity: BlockAmount = Field(None, description="The reference quantity, or the fixed load.")
+    elasticity: Annotated[Any, Number(Grain.BLOCK, Range.NEGATIVE)] = Field(
         None, description="Own-price elasticity at the reference point."
     )
-    block_elasticities: dict[BlockName, dict[BlockName, Annotated[Any, Number(Grain.STATE)]]] = field(
+    block_elasticities: dict[BlockName, dict[BlockName, Annotated[Any, Number(Grain.STATE)]]] = Field(
         {}, description="`{this block: {other block: e}}`: the response to another block's price."
     )
-    cross_elasticities: dict[Annotated[str, Names("demands")], PerBlock] = field(
+    cross_elasticities: dict[Annotated[str, Names("demands")], PerBlock] = Field(
         {}, description="`{other demand: e}`: the response to that demand's price in the same state and block."
     )
-    lag: PerBlock = field(None, description="Elasticity to this block's quantity in the previous state.")
-    curve: Literal["linear", "isoelastic"] = field("linear", description="The curve through the reference point.")
-    price_cap: PerBlock = field(None, description="Fixed load: the price at which load is shed.")
-    sellers: list[FirmName] | None = field(None, description="Who may sell here. By default all that reach the node.")
-    market_power: dict[FirmName, BlockShare] = field({}, description="`{firm: v}`: conduct in this market alone.")
-    minimum_sales: dict[FirmName, BlockAmount] = field({}, description="`{firm: rate}`: a delivery duty.")
-    maximum_sales: dict[FirmName, Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE_LIMIT)]] = field(
+    lag: PerBlock = Field(None, description="Elasticity to this block's quantity in the previous state.")
+    curve: Literal["linear", "isoelastic"] = Field("linear", description="The curve through the reference point.")
+    price_cap: PerBlock = Field(None, description="Fixed load: the price at which load is shed.")
+    sellers: list[FirmName] | None = Field(None, description="Who may sell here. By default all that reach the node.")
+    market_power: dict[FirmName, BlockShare] = Field({}, description="`{firm: v}`: conduct in this market alone.")
+    minimum_sales: dict[FirmName, BlockAmount] = Field({}, description="`{firm: rate}`: a delivery duty.")
+    maximum_sales: dict[FirmName, Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE_LIMIT)]] = Field(
         {}, description="`{firm: rate}`: a quota."
     )
-    forward_sales: dict[FirmName, PerBlock] = field({}, description="`{firm: rate}`: volume hedged in advance.")
-    same_price_across: list[Literal["block", "period"]] = field([], description="A flat or seasonal tariff.")
+    forward_sales: dict[FirmName, PerBlock] = Field({}, description="`{firm: rate}`: volume hedged in advance.")
+    same_price_across: list[Literal["block", "period"]] = Field([], description="A flat or seasonal tariff.")
 
     @property
     def form(self) -> Literal["line", "reference", "fixed"]:

@@ -45,10 +45,16 @@ def is_list(annotation: Any) -> bool:
 
 
 @cache
+def _by_attribute(model: type[Fields]) -> dict[str, tuple[str, Any]]:
+    """Each field's key in a case, and its annotation with its marks."""
+    return {name: (about.alias or name, about.rebuild_annotation()) for name, about in model.model_fields.items()}
+
+
+@cache
 def _fields(annotation: Any) -> dict[str, Any]:
     """By their names in a case, the fields of the model that an annotation stands for."""
     if isinstance(annotation, type) and issubclass(annotation, Fields):
-        return {key: about.type for key, about in annotation.by_key.items()}
+        return dict(_by_attribute(annotation).values())
     is_wrapped = get_origin(annotation) is Annotated or type(None) in get_args(annotation)
     return _fields(get_args(annotation)[0]) if is_wrapped else {}
 
@@ -84,8 +90,10 @@ def all_field_names() -> frozenset[str]:
 
 def _gather(value: Any, annotation: Any, path: FieldPath, found: list[Marked]) -> None:
     if isinstance(value, Fields):
-        for key, entry in value.given.items():
-            _gather(entry, value.by_key[key].type, (*path, key), found)
+        given = value.model_fields_set
+        for name, (key, kind) in _by_attribute(type(value)).items():
+            if name in given:
+                _gather(getattr(value, name), kind, (*path, key), found)
         return
     if value is None or isinstance(value, float):
         return

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated, Any
 
+from pydantic_core import PydanticCustomError, core_schema
+
 from eqrun.case import limits
 from eqrun.errors import FieldPath
 
@@ -90,6 +92,16 @@ class Number:
 
     grain: Grain
     range: Range = Range.ANY
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self._validated)
+
+    def _validated(self, found: Any) -> Varying:
+        faults: list[tuple[FieldPath, str]] = []
+        value = self.read(found, (), faults)
+        if faults:
+            raise PydanticCustomError("number", "wrong numbers", {"faults": faults[: limits.FAULTS_PER_VALUE]})
+        return value
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         return {"x-varies": self.grain.value, "x-range": self.range.value}

@@ -2,7 +2,9 @@
 
 from typing import Literal
 
-from eqrun.case.model.base import Fields, field
+from pydantic import Field
+
+from eqrun.case.model.base import Fields
 from eqrun.case.model.fields import (
     BlockAmount,
     BlockShare,
@@ -13,18 +15,18 @@ from eqrun.case.model.fields import (
 class Firm(Fields):
     """A firm produces, ships, converts, stores and sells."""
 
-    market_power: BlockShare = field(1.0, description="0 takes prices, 1 is Cournot, between is a conjecture.")
-    price_response: BlockAmount = field(
+    market_power: BlockShare = Field(1.0, description="0 takes prices, 1 is Cournot, between is a conjecture.")
+    price_response: BlockAmount = Field(
         None, description="Instead of `market_power`: the price drop expected per unit more sold in a market."
     )
-    cartel: str | None = field(None, description="Firms with the same label count each other's revenue.")
-    nodes: list[NodeName] | None = field(None, description="Where the firm may act. By default everywhere.")
+    cartel: str | None = Field(None, description="Firms with the same label count each other's revenue.")
+    nodes: list[NodeName] | None = Field(None, description="Where the firm may act. By default everywhere.")
 
 
 class MarketRules(Fields):
     """Rules for the whole market."""
 
-    competition: Literal["perfect", "cournot", "monopoly"] | None = field(
+    competition: Literal["perfect", "cournot", "monopoly"] | None = Field(
         None, description="Overrides all conduct, on firms and on demands."
     )
-    arbitrage: bool = field(False, description="A trader levels prices among the demands of each grid: a pool.")
+    arbitrage: bool = Field(False, description="A trader levels prices among the demands of each grid: a pool.")

@@ -3,8 +3,6 @@
 import json
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from eqrun.case.model.fields import Grain
 from eqrun.case.model.top_level import ASSET_SECTIONS, LISTED_SECTIONS, SECTIONS, Spec, singular
 
@@ -30,7 +28,7 @@ _VARIES = {
 
 def json_schema() -> dict[str, Any]:
     """What a case file may hold, short forms included."""
-    schema = _as_written(TypeAdapter(Spec).json_schema())
+    schema = _as_written(Spec.model_json_schema())
     schema["$defs"]["Varying"] = {
         "description": "A number; a mapping by scenario, period or block; or, under a block, one number per slot.",
         "anyOf": [
@@ -93,7 +91,7 @@ def _as_written(schema: Any) -> Any:
 
 
 def field_reference() -> str:
-    schema = TypeAdapter(Spec).json_schema()
+    schema = Spec.model_json_schema()
     order = [name for field in schema["properties"].values() for name in _models_in(field)]
     order += [name for name in schema["$defs"] if name not in order]
     lines = [

@@ -2,8 +2,10 @@
 
 from typing import Annotated, Any, Literal
 
+from pydantic import Field
+
 from eqrun.case.model.assets import Arc, Converter, Line, Plant, Storage
-from eqrun.case.model.base import Fields, field
+from eqrun.case.model.base import Fields
 from eqrun.case.model.demands import Demand
 from eqrun.case.model.fields import Grain, Names, Number, Range
 from eqrun.case.model.firms import Firm, MarketRules
@@ -26,27 +28,27 @@ _Positive = Annotated[Any, Number(Grain.STATE, Range.POSITIVE)]
 class Units(Fields):
     """Labels for reports. They convert nothing."""
 
-    price: str = field("", description="Such as `EUR/MWh`.")
-    quantity: str = field("", description="A rate, such as `MW`.")
+    price: str = Field("", description="Such as `EUR/MWh`.")
+    quantity: str = Field("", description="A rate, such as `MW`.")
 
 
 class Node(Fields):
     """A place."""
 
-    region: str | None = field(None, description="By default the node is its own region.")
+    region: str | None = Field(None, description="By default the node is its own region.")
 
 
 class Period(Fields):
     """A step in time. Periods are in order."""
 
-    discount: _Positive = field(1.0, description="The factor on this period's money.")
+    discount: _Positive = Field(1.0, description="The factor on this period's money.")
 
 
 class Block(Fields):
     """A part of every period with its own demand and price. Blocks are not in time order."""
 
-    hours: _Positive = field(1.0, description="How long it lasts, in any unit of time.")
-    shape: list[Annotated[Any, Number(Grain.CONSTANT, Range.NOT_NEGATIVE)]] = field(
+    hours: _Positive = Field(1.0, description="How long it lasts, in any unit of time.")
+    shape: list[Annotated[Any, Number(Grain.CONSTANT, Range.NOT_NEGATIVE)]] = Field(
         [1.0], min_length=1, description="Relative load in each of its equally long slots."
     )
 
@@ -54,11 +56,11 @@ class Block(Fields):
 class Scenario(Fields):
     """A branch of the tree. It lasts until its children start, or to the last period."""
 
-    parent: Annotated[str, Names("scenarios")] | None = field(None, description="The branch that it grows from.")
-    probability: Annotated[Any, Number(Grain.CONSTANT, Range.EFFICIENCY)] = field(
+    parent: Annotated[str, Names("scenarios")] | None = Field(None, description="The branch that it grows from.")
+    probability: Annotated[Any, Number(Grain.CONSTANT, Range.EFFICIENCY)] = Field(
         1.0, description="Conditional on the parent. Siblings sum to 1; a sum within 0.001 is rescaled."
     )
-    start: Annotated[str, Names("periods")] | None = field(
+    start: Annotated[str, Names("periods")] | None = Field(
         None, description="Its first period. By default the one after its parent's first."
     )
 
@@ -66,43 +68,43 @@ class Scenario(Fields):
 class TableOptions(Fields):
     """How to read tables that do not show it themselves."""
 
-    decimal: Literal[".", ","] | None = field(None, description="The decimal mark in a number such as `1,234`.")
-    encoding: str | None = field(None, description="The code page of tables that are not Unicode, such as `cp1250`.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark in a number such as `1,234`.")
+    encoding: str | None = Field(None, description="The code page of tables that are not Unicode, such as `cp1250`.")
 
 
 class Spec(Fields):
     """An eqrun case."""
 
-    version: int = field(FORMAT_VERSION, description="The version of the case format.")
-    extends: str | None = field(None, description="A case file that this one changes.")
-    tables: TableOptions = field(default_factory=TableOptions, description="For ambiguous tables.")
-    name: str | None = field(None, description="A label for reports. By default the file's name.")
-    description: str = field("", description="Free text for reports.")
-    units: Units = field(default_factory=Units, description="What prices and rates are called.")
-    commodities: list[str] = field(["energy"], min_length=1, description="What is traded.")
-    nodes: dict[str, Node] = field(min_length=1, description="A list, or name: fields.")
-    periods: dict[str, Period] = field(
-        default_factory=lambda: {"1": Period()},
+    version: int = Field(FORMAT_VERSION, description="The version of the case format.")
+    extends: str | None = Field(None, description="A case file that this one changes.")
+    tables: TableOptions = Field(default_factory=TableOptions.model_construct, description="For ambiguous tables.")
+    name: str | None = Field(None, description="A label for reports. By default the file's name.")
+    description: str = Field("", description="Free text for reports.")
+    units: Units = Field(default_factory=Units.model_construct, description="What prices and rates are called.")
+    commodities: list[str] = Field(["energy"], min_length=1, description="What is traded.")
+    nodes: dict[str, Node] = Field(min_length=1, description="A list, or name: fields.")
+    periods: dict[str, Period] = Field(
+        default_factory=lambda: {"1": Period.model_construct()},
         min_length=1,
         description="An ordered list, or name: fields. By default `[1]`.",
     )
-    blocks: dict[str, Block] = field(
-        default_factory=lambda: {"all": Block()},
+    blocks: dict[str, Block] = Field(
+        default_factory=lambda: {"all": Block.model_construct()},
         min_length=1,
         description="A list, or name: fields. By default `[all]`.",
     )
-    scenarios: dict[str, Scenario] = field(
-        default_factory=lambda: {"base": Scenario()},
+    scenarios: dict[str, Scenario] = Field(
+        default_factory=lambda: {"base": Scenario.model_construct()},
         min_length=1,
         description="The tree, as name: fields. By default `[base]`.",
     )
-    market: MarketRules = field(default_factory=MarketRules, description="Conduct and arbitrage.")
-    firms: dict[str, Firm] = field(min_length=1, description="A list, or name: fields.")
-    plants: dict[str, Plant] = field({}, description="Name: fields.")
-    demands: dict[str, Demand] = field({}, description="Name: fields.")
-    arcs: dict[str, Arc] = field({}, description="Name: fields.")
-    lines: dict[str, Line] = field({}, description="Name: fields.")
-    converters: dict[str, Converter] = field({}, description="Name: fields.")
-    storages: dict[str, Storage] = field({}, description="Name: fields.")
-    contracts: dict[str, Contract] = field({}, description="Name: fields.")
-    resources: dict[str, Resource] = field({}, description="Name: fields.")
+    market: MarketRules = Field(default_factory=MarketRules.model_construct, description="Conduct and arbitrage.")
+    firms: dict[str, Firm] = Field(min_length=1, description="A list, or name: fields.")
+    plants: dict[str, Plant] = Field({}, description="Name: fields.")
+    demands: dict[str, Demand] = Field({}, description="Name: fields.")
+    arcs: dict[str, Arc] = Field({}, description="Name: fields.")
+    lines: dict[str, Line] = Field({}, description="Name: fields.")
+    converters: dict[str, Converter] = Field({}, description="Name: fields.")
+    storages: dict[str, Storage] = Field({}, description="Name: fields.")
+    contracts: dict[str, Contract] = Field({}, description="Name: fields.")
+    resources: dict[str, Resource] = Field({}, description="Name: fields.")

@@ -18,7 +18,7 @@ class Values:
         self.axes: dict[str, tuple[str, int]] = {}
         named = {"scenarios": timeline.scenarios, "periods": timeline.periods, "blocks": timeline.blocks}
         # A name that the user gave hides a default one: blocks may be called `base` or `1`.
-        for axis in sorted(named, key=lambda axis: axis in spec.given):
+        for axis in sorted(named, key=lambda axis: axis in spec.model_fields_set):
             self.axes.update({name: (axis, position) for position, name in enumerate(named[axis])})
         self._positions = {
             kind: {name: position for name, (axis, position) in self.axes.items() if axis == kind} for kind in named

@@ -35,7 +35,7 @@ def structure_faults(spec: Spec) -> Iterator[Fault]:
 def _clashes(spec: Spec, sections: tuple[str, ...]) -> Iterator[Fault]:
     taken: dict[str, str] = {}
     for section in sections:
-        for name in getattr(spec, section) if section in spec.given else ():
+        for name in getattr(spec, section) if section in spec.model_fields_set else ():
             if taken.setdefault(name, section) != section:
                 yield Fault((section, name), f"the name is taken in {taken[name]}; these sections share their names")
 
@@ -68,7 +68,7 @@ def _is_barred(spec: Spec, firm: str | None, node: str) -> bool:
 
 def _firms(spec: Spec) -> Iterator[Fault]:
     for name, firm in spec.firms.items():
-        if {"market_power", "price_response"} <= firm.given.keys():
+        if {"market_power", "price_response"} <= firm.model_fields_set:
             yield Fault(("firms", name, "price_response"), "give market_power or price_response, not both")
     for section in ("plants", "storages"):
         for name, part in getattr(spec, section).items():
@@ -98,7 +98,7 @@ def _demand_form(demand: Demand) -> Iterator[Fault]:
     for field in needed:
         if getattr(demand, field) is None:
             yield Fault((field,), f"is missing; {_FORMS_HINT}")
-    for field in sorted(demand.given.keys() & _FORM_FIELDS - {*needed, *optional}):
+    for field in sorted(demand.model_fields_set & _FORM_FIELDS - {*needed, *optional}):
         if field != "curve" or demand.curve != "linear":
             yield Fault((field,), f"does not go with {' and '.join(needed)}; {_FORMS_HINT}")
     if demand.form == "fixed" and demand.same_price_across:

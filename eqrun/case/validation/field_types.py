@@ -10,7 +10,6 @@ from eqrun.case.model.field_lookup import entry_annotation, field_names
 from eqrun.case.model.fields import UNREAD, describe
 from eqrun.case.model.top_level import SECTIONS, Spec
 from eqrun.case.suggest import nearest, unknown
-from eqrun.case.validation.validator import VALIDATOR
 from eqrun.errors import Fault, FieldPath
 
 _EXPECTED = {
@@ -34,7 +33,7 @@ def typed(data: dict[str, Any], faults: list[Fault]) -> tuple[Spec | None, set[F
     patched: set[FieldPath] = set()
     for attempt in range(_PATCH_ROUNDS):
         try:
-            return VALIDATOR.validate_python(data), patched
+            return Spec.model_validate(data), patched
         except ValidationError as error:
             errors = error.errors(include_url=False)
         if not attempt:

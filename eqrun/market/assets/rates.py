@@ -87,7 +87,7 @@ def _check(
     for item in np.flatnonzero((minimum > most).any(axis=(1, 2))).tolist():
         low, high = np.broadcast_arrays(minimum[item], most[item])
         worst = np.unravel_index(np.argmax(low - high), low.shape)
-        field = "minimum" if "minimum" in assets[item].given else "capacity"
+        field = "minimum" if "minimum" in assets[item].model_fields_set else "capacity"
         message = f"the minimum, {low[worst]:g}, is above the capacity, {high[worst]:g}"
         builder.faults.append(Fault((section, names[item], field), message))
     for item, asset in enumerate(assets):
