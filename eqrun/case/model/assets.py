@@ -23,6 +23,10 @@ from eqrun.case.model.fields import (
     StateLimit,
 )
 
+_Resource = Annotated[str, Names("resources")]
+_PerState = Annotated[Any, Number(Grain.STATE)]
+_TECHNOLOGY_NOTE = "A label by which results are grouped."
+
 
 class Expansion(Fields):
     """Capacity that can be added in each state."""
@@ -44,9 +48,19 @@ class Asset(Fields):
     cost: PerSlot = Field(0.0, description="Running cost per unit of energy.")
     quadratic_cost: SlotAmount = Field(0.0, description="Adds this x rate^2 to the cost per unit of time.")
     expansion: Expansion | None = Field(None, description="Lets capacity be added.")
+    capacity_uses: dict[_Resource, _PerState] = Field(
+        {}, description="`{resource: amount}` per unit of installed capacity and period."
+    )
+    capacity_earns: dict[_Resource, _PerState] = Field({}, description="The opposite of `capacity_uses`.")
+    technology: str | None = Field(None, description=_TECHNOLOGY_NOTE)
 
 
-class CurvedAsset(Asset):
+class MeteredAsset(Asset):
+    uses: dict[_Resource, PerSlot] = Field({}, description="`{resource: amount}` per unit of energy, as for `cost`.")
+    earns: dict[_Resource, PerSlot] = Field({}, description="The opposite of `uses`.")
+
+
+class CurvedAsset(MeteredAsset):
     power_cost: PowerCost | None = Field(None, description="Adds coefficient x rate^exponent to the cost.")
     golombek_cost: SlotAmount = Field(None, description="g: marginal cost rises by -g x ln(1 - rate / capacity).")
 
@@ -60,9 +74,6 @@ class Plant(CurvedAsset):
     capacity: Annotated[Any, Number(Grain.SLOT, Range.LIMIT)] = Field(math.inf, description="The highest rate.")
     minimum: PerSlot = Field(0.0, description="The lowest rate. Below 0, the plant may consume.")
     fixed_cost: PerSlot = Field(0.0, description="Cost per unit of time whatever the output.")
-    uses: dict[Annotated[str, Names("resources")], PerSlot] = Field(
-        {}, description="`{resource: amount per unit of energy}`."
-    )
 
 
 class Arc(CurvedAsset):
@@ -86,9 +97,10 @@ class Line(Fields):
     minimum_flow: PerSlot = Field(None, description="A signed lower limit, on top of `capacity`.")
     maximum_flow: PerSlot = Field(None, description="A signed upper limit, on top of `capacity`.")
     phase_shift: PerSlot = Field(0.0, description="A fixed angle shift, in units of reactance x flow.")
+    technology: str | None = Field(None, description=_TECHNOLOGY_NOTE)
 
 
-class Converter(Asset):
+class Converter(MeteredAsset):
     """Turns commodities into others for any firm. Capacity counts total output; costs count each input."""
 
     node: NodeName = Field(description="Where it stands.")

@@ -12,7 +12,8 @@ _TABLE = {"type": "string", "pattern": r"\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][t
 _LISTS = (("Firm", "nodes"), ("Demand", "sellers"), ("Demand", "same_price_across"), ("Contract", "plants"))
 _NUMBER_GROUPS = (
     ("Block", "shape"),
-    ("Plant", "uses"),
+    *((model, key) for model in ("Plant", "Arc", "Converter") for key in ("uses", "earns")),
+    *((model, f"capacity_{key}") for model in ("Plant", "Arc", "Converter", "Storage") for key in ("uses", "earns")),
     ("Converter", "inputs"),
     *(("Demand", key) for key in ("market_power", "minimum_sales", "maximum_sales", "forward_sales")),
 )

@@ -23,6 +23,7 @@ def singular(section: str) -> str:
 
 
 _Positive = Annotated[Any, Number(Grain.STATE, Range.POSITIVE)]
+_Coordinate = Annotated[Any, Number(Grain.CONSTANT)]
 
 
 class Units(Fields):
@@ -30,12 +31,15 @@ class Units(Fields):
 
     price: str = Field("", description="Such as `EUR/MWh`.")
     quantity: str = Field("", description="A rate, such as `MW`.")
+    money: str = Field("", description="Such as `EUR`.")
 
 
 class Node(Fields):
     """A place."""
 
     region: str | None = Field(None, description="By default the node is its own region.")
+    x: _Coordinate = Field(None, description="Longitude, or any plane's first coordinate, for maps.")
+    y: _Coordinate = Field(None, description="Latitude, or any plane's second coordinate, for maps.")
 
 
 class Period(Fields):
@@ -80,7 +84,7 @@ class Spec(Fields):
     tables: TableOptions = Field(default_factory=TableOptions.model_construct, description="For ambiguous tables.")
     name: str | None = Field(None, description="A label for reports. By default the file's name.")
     description: str = Field("", description="Free text for reports.")
-    units: Units = Field(default_factory=Units.model_construct, description="What prices and rates are called.")
+    units: Units = Field(default_factory=Units.model_construct, description="What prices, rates and money are called.")
     commodities: list[str] = Field(["energy"], min_length=1, description="What is traded.")
     nodes: dict[str, Node] = Field(min_length=1, description="A list, or name: fields.")
     periods: dict[str, Period] = Field(

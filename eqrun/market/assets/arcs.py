@@ -3,6 +3,7 @@
 import numpy as np
 
 from eqrun.case.model.fields import Grain
+from eqrun.market.assets.metering import Metered
 from eqrun.market.assets.rates import Rates
 from eqrun.market.assets.services import Service
 from eqrun.market.balances import Balances
@@ -23,6 +24,7 @@ class Arcs:
         minimum = case.stack([arc.minimum for arc in arcs], Grain.SLOT)
         in_use = users.any(axis=1)[:, None, None] | (minimum > 0)
         self._flow = Rates(builder, "arcs", self._items, Role.SERVICE, minimum, in_use)
+        self.metered = Metered("arcs", arcs, self._items, self._flow.installed, self._flow.index, np.arange(len(arcs)))
         self._transport = Service(builder, "transport", self._items, self._flow.index)
 
         arc, firm = np.nonzero(users)

@@ -4,6 +4,7 @@ import numpy as np
 
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
+from eqrun.market.assets.metering import Metered
 from eqrun.market.assets.rates import Rates, add_running_costs
 from eqrun.market.assets.services import Service
 from eqrun.market.balances import Balances
@@ -31,6 +32,7 @@ class Converters:
 
         running = np.bincount(converter, used, len(names))[:, None, None] > 0
         self._output = Rates(builder, "converters", items, Role.SERVICE, where=running, costed=False)
+        self.metered = Metered("converters", converters, items, self._output.installed, self._intake, converter)
         rows = builder.rows("output", items, Grain.SLOT, Role.LIMIT, where=running)
         builder.matrix.add(rows, self._output.index, 1.0)
         builder.matrix.add(rows[converter], self._intake, -efficiency)

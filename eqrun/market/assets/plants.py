@@ -3,6 +3,7 @@
 import numpy as np
 
 from eqrun.case.model.fields import Grain
+from eqrun.market.assets.metering import Metered
 from eqrun.market.assets.rates import Rates
 from eqrun.market.balances import Balances
 from eqrun.market.building.builder import Builder
@@ -21,6 +22,8 @@ class Plants:
         minimum = case.stack([plant.minimum for plant in plants], Grain.SLOT)
         self.output = Rates(builder, "plants", self.items, Role.PRODUCTION, minimum)
         balances.give(self.output.index, firm, place)
+        each = np.arange(len(plants))
+        self.metered = Metered("plants", plants, self.items, self.output.installed, self.output.index, each)
         fixed = case.stack([plant.fixed_cost for plant in plants], Grain.SLOT) * builder.weight[Grain.SLOT]
         self.fixed_costs = np.bincount(firm, fixed.sum(axis=(1, 2)), len(places.firms))
 

@@ -9,6 +9,7 @@ from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
 from eqrun.market.assets.cost_curves import add_golombek_costs, add_power_costs
 from eqrun.market.assets.expansion import Expansions
+from eqrun.market.assets.metering import Installed
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items, Values
 from eqrun.market.building.reading import Reading
@@ -40,6 +41,7 @@ class Rates:
         names = list(getattr(builder.case.spec, section))
         capacity = builder.case.stack([asset.capacity for asset in assets], Grain.SLOT)
         self._expansions = Expansions(builder, section, items, assets, capacity)
+        self.installed = Installed(capacity, self._expansions.serving)
         grows = self._expansions.serving >= 0
         _check(builder, section, names, assets, minimum, np.where(grows, np.inf, capacity))
         golombek = builder.case.stack([getattr(asset, "golombek_cost", None) for asset in assets], Grain.SLOT)

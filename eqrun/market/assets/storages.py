@@ -4,6 +4,7 @@ import numpy as np
 
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
+from eqrun.market.assets.metering import Metered
 from eqrun.market.assets.rates import Rates
 from eqrun.market.assets.services import Service
 from eqrun.market.balances import Balances
@@ -24,6 +25,8 @@ class Storages:
         owner[shared] = builder.owners(Agent.STORAGE, [names[item] for item in shared])
         items = Items({"storage": Coded.of(names)}, owner, places.of(self._storages))
         self._discharge = Rates(builder, "storages", items, Role.SERVICE)
+        installed, rates = self._discharge.installed, self._discharge.index
+        self.metered = Metered("storages", self._storages, items, installed, rates, np.arange(len(names)))
         charge, stock = self._limits(items)
 
         # The holders of stock: the owners, whose variables are the totals, and then the tenants of open storage.

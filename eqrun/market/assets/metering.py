@@ -1,0 +1,31 @@
+"""What rules such as taxes and quotas can count on an asset: its rates and its installed capacity."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eqrun.case.model.assets import Asset
+from eqrun.market.building.items import Items
+from eqrun.market.building.reading import Reading
+
+
+class Installed(NamedTuple):
+    """Installed capacity: `existing` plus the variable `serving`."""
+
+    existing: np.ndarray  # assets x states x slots, or 1 where nothing varies; may be infinite
+    serving: np.ndarray  # assets x states (or 1) x 1: the variable for the additions that serve there, or -1
+
+    def level(self, reading: Reading) -> np.ndarray:
+        return self.existing + reading.level(self.serving)
+
+
+class Metered(NamedTuple):
+    """The assets of one section. Every variable here belongs to its asset's owner or operator."""
+
+    section: str
+    parts: Sequence[Asset]
+    items: Items  # one per asset
+    installed: Installed
+    rates: np.ndarray  # meters x states x slots: a plant's output, an arc's intake each way, each converter input
+    asset: np.ndarray  # per meter
