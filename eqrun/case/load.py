@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eqrun.case.documents import overrides, shorthand
-from eqrun.case.documents.case_files import gather, names_a_table, read_layer
+from eqrun.case.documents.case_files import read_layer
 from eqrun.case.documents.document import Document
+from eqrun.case.documents.file_names import names_a_table
 from eqrun.case.documents.sources import Layer, Sources
+from eqrun.case.gather import gather
 from eqrun.case.validation.field_types import in_one_piece, typed
 from eqrun.case.validation.unchecked_case import Draft, without_collection
 from eqrun.errors import CaseError, Fault

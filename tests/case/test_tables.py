@@ -206,3 +206,10 @@ def test_names_lists_shapes_and_duties_come_from_tables(tmp_path, monkeypatch):
     assert (spec.firms["north"].market_power, spec.blocks["day"].shape) == (0.5, [1, 3])
     assert (spec.demands["homes"].quantity, spec.demands["homes"].minimum_sales) == ({"day": 70}, {"north": 4})
     assert homes["quantity"] == "load.csv"
+
+
+def test_a_case_knows_every_file_that_it_read(folder):
+    (folder / "extra.csv").write_text("block,value\nday,1\nnight,2\n")
+    case = eqrun.load(folder / "carbon-tax.yaml")
+    changed = eqrun.load(case, {"plants.gas.cost": "extra.csv"})
+    assert set(changed.locate.files) == set(folder.iterdir()) == {*case.locate.files, folder / "extra.csv"}

@@ -36,9 +36,10 @@ class Sources:
     cells: dict[FieldPath, Cells] = field(default_factory=dict)
     overridden: list[FieldPath] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)  # what reading had to guess
+    files: list[Path] = field(default_factory=list)  # every file that was read, as an absolute path
 
     def copy(self) -> "Sources":
-        return Sources(list(self.layers), dict(self.cells), list(self.overridden), list(self.notes))
+        return Sources(list(self.layers), dict(self.cells), list(self.overridden), list(self.notes), list(self.files))
 
     def layer(self, path: FieldPath) -> Layer:
         """The one that says the most about `path`."""

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from eqrun.case.documents import shorthand
-from eqrun.case.documents.case_files import TABLE_NAME, beside, missing_file
 from eqrun.case.documents.document import Document
+from eqrun.case.documents.file_names import TABLE_NAME, beside, missing_file
 from eqrun.case.documents.sources import Layer, Sources
 from eqrun.case.model.field_lookup import all_field_names, entry_annotation, holds_numbers, mark_of
 from eqrun.case.model.fields import UNREAD, Number
@@ -116,6 +116,7 @@ class Tables:
                     decimal=decimal if decimal in (".", ",") else None,
                 )
                 self.sources.notes += sheet.notes
+                self.sources.files.append(file.absolute())
             except CaseError as error:
                 self.faults += error.faults
         return self._sheets[file]

@@ -8,7 +8,7 @@ from typing import Any
 
 from eqrun.case import limits
 from eqrun.case.documents import yaml_text
-from eqrun.case.documents.case_files import TABLE_NAME
+from eqrun.case.documents.file_names import TABLE_NAME
 from eqrun.case.model import fields
 from eqrun.case.model.field_lookup import entry_annotation, field_names, is_list, key_mark, mark_of
 from eqrun.case.model.fields import UNREAD, Number
