@@ -12,14 +12,13 @@ from eqrun.case.model.top_level import ASSET_SECTIONS, TIME_SECTIONS, Spec, sing
 from eqrun.case.model.values import Values
 from eqrun.case.suggest import unknown
 from eqrun.case.validation.consistency import structure_faults
-from eqrun.case.validation.unchecked_case import Draft, without_collection
+from eqrun.case.validation.unchecked_case import Draft
 from eqrun.errors import CaseError, Fault, FieldPath
 
 _MOST_SUGGESTIONS = 100
 _MOST_UNRESOLVED = 100
 
 
-@without_collection()
 def validate(draft: Draft) -> Case:
     spec, sources, faults = draft.spec, draft.sources, list(draft.faults)
     values = _check(spec, draft.patched, faults) if spec else None
