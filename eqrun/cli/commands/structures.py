@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from eqrun.cli import common
+from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
 from eqrun.cli.studies import deliver, study_folder
@@ -50,7 +51,7 @@ def command(
     groups = [[name.strip() for name in group.split(",")] for group in merge]
     parts = dict(map(_parts, split))
     folder = study_folder(output, f"{Path(case_file).stem}-structures", "structures")
-    with progress("solving each structure", quiet):
+    with progress("solving each structure", quiet), as_flags(split="--split", merge="--merge"):
         result = structures(load_case(case_file, assignments), split=parts, merge=groups)
     deliver(result, folder, format, as_json, None if quiet else _show)
 
