@@ -4,14 +4,12 @@ An LDL factorisation of the symmetric part costs a fraction of an LU of the whol
 small beside it, so it preconditions a few conjugate-residual steps. Where those stall, the LU takes over.
 """
 
-from collections.abc import Callable
-
 import numpy as np
-import qdldl
 import scipy.sparse as sp
 
 from eqrun.problem.program import Program
 from eqrun.solvers.condensation import Condensation
+from eqrun.solvers.factorisation import Ldl, Lu, Solve
 
 _REGULARISATION = 1e-7  # below 1e-8 the LDL of a grid loses all its digits
 _MOST_STEPS = 20
@@ -40,25 +38,19 @@ class NewtonSystem:
             self._small.set_jacobian(jacobian)
             return
         self._small = Condensation(jacobian, program.matrix, self._bounded)
-        self._ldl: qdldl.Solver | None = None
+        self._ldl, self._lu = Ldl(), Lu()
         # Dividing the weights out holds a rare state's equations to the same accuracy as a likely one's.
         self._norm = np.concatenate([1 / program.worth[self._small.kept], np.ones(len(program.rhs))])
 
-    def _factor_ldl(self, small: Condensation) -> Callable[[np.ndarray], np.ndarray]:
+    def _factor_ldl(self, small: Condensation) -> Solve:
         try:
-            if self._ldl is None:
-                self._ldl = qdldl.Solver(small.upper, upper=True)
-            else:
-                self._ldl.update(small.upper, upper=True)
-        except (RuntimeError, ValueError):
+            return self._ldl.factor(small.upper)
+        except RuntimeError:
             return self._factor_lu(small)
-        return self._ldl.solve
 
-    def _factor_lu(self, small: Condensation) -> Callable[[np.ndarray], np.ndarray]:
-        from scipy.sparse.linalg import splu
-
-        self._needs_lu = True
-        return splu(small.whole(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}).solve
+    def _factor_lu(self, small: Condensation) -> Solve:
+        self._needs_lu, self._ldl = True, Ldl()  # the LU needs the memory
+        return self._lu.factor(small.whole())
 
     def solve(self, push: np.ndarray, shortfall: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
         """The steps of the levels and of the multipliers. Raises RuntimeError if the matrix is singular."""
