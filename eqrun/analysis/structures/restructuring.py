@@ -31,20 +31,20 @@ def restructured(case: Case, split: Mapping[str, int], merge: Sequence[Sequence[
     return load(data)
 
 
-def _refuse(option: str, message: str) -> NoReturn:
-    raise CaseError([Fault((), message, option)])
+def _refuse(argument: str, message: str) -> NoReturn:
+    raise CaseError([Fault((), message, argument)])
 
 
-def _replace_firms(data: Data, old: list[str], new: list[str], fields: Data, option: str) -> None:
+def _replace_firms(data: Data, old: list[str], new: list[str], fields: Data, argument: str) -> None:
     """The new firms stay in a cartel only if it has other members."""
     firms = data["firms"]
     others = {name: firm for name, firm in firms.items() if name not in old}
     outside = {firm.get("cartel") or name for name, firm in others.items()}
     if taken := [name for name in new if name in others or name in outside]:
-        _refuse(option, f"the new firm would be called {taken[0]!r}, but that name is in use")
+        _refuse(argument, f"the new firm would be called {taken[0]!r}, but that name is in use")
     shared = sorted({firms[name].get("cartel") or name for name in old} & outside)
     if len(shared) > 1:
-        _refuse(option, f"the firms belong to different cartels ({', '.join(shared)})")
+        _refuse(argument, f"the firms belong to different cartels ({', '.join(shared)})")
     fields = {key: value for key, value in fields.items() if key != "cartel"} | (
         {"cartel": shared[0]} if shared else {}
     )
@@ -54,16 +54,16 @@ def _replace_firms(data: Data, old: list[str], new: list[str], fields: Data, opt
             demand["sellers"] = [name for name in demand["sellers"] if name not in old] + new
 
 
-def _require_firms(data: Data, firms: list[str], option: str) -> None:
+def _require_firms(data: Data, firms: list[str], argument: str) -> None:
     for name in firms:
         if name not in data["firms"]:
-            _refuse(option, unknown("firm", name, data["firms"]))
+            _refuse(argument, unknown("firm", name, data["firms"]))
 
 
 def _merge(data: Data, members: list[str]) -> None:
-    _require_firms(data, members, "--merge")
+    _require_firms(data, members, "merge")
     if len(members) < 2:
-        _refuse("--merge", f"takes two or more different firms; found {', '.join(members) or 'none'}")
+        _refuse("merge", f"takes two or more different firms; found {', '.join(members) or 'none'}")
     name, fields = "+".join(members), dict(data["firms"][members[0]])
     reach = [data["firms"][member].get("nodes") for member in members]
     fields.pop("nodes", None)
@@ -86,13 +86,13 @@ def _merge(data: Data, members: list[str]) -> None:
         for asset in data.get(section, {}).values():
             if asset.get("firm") in members:
                 asset["firm"] = name
-    _replace_firms(data, members, [name], fields, "--merge")
+    _replace_firms(data, members, [name], fields, "merge")
 
 
 def _split(data: Data, firm: str, count: int) -> None:
-    _require_firms(data, [firm], "--split")
+    _require_firms(data, [firm], "split")
     if not isinstance(count, int | np.integer) or not 2 <= count <= _MOST_PARTS:
-        _refuse("--split", f"{firm} can be split into 2 to {_MOST_PARTS} parts; found {count!r}")
+        _refuse("split", f"{firm} can be split into 2 to {_MOST_PARTS} parts; found {count!r}")
     suffixes = [f"/{part + 1}" for part in range(count)]
     parts = [firm + suffix for suffix in suffixes]
     plants = {name for name, plant in data.get("plants", {}).items() if plant["firm"] == firm}
@@ -104,7 +104,7 @@ def _split(data: Data, firm: str, count: int) -> None:
             del entries[name]
             for suffix in suffixes:
                 if name + suffix in entries:
-                    _refuse("--split", f"a part of {name} would be called {name + suffix!r}, but that name is in use")
+                    _refuse("split", f"a part of {name} would be called {name + suffix!r}, but that name is in use")
                 own = {"firm": firm + suffix} if "firm" in entry else {"plants": [p + suffix for p in entry["plants"]]}
                 entries[name + suffix] = _share(entry, count) | own
     for demand in data.get("demands", {}).values():
@@ -112,7 +112,7 @@ def _split(data: Data, firm: str, count: int) -> None:
             if firm in demand.get(field, {}):
                 share = times(demand[field].pop(firm), 1 / count if field in _VOLUMES else 1.0)
                 demand[field] |= dict.fromkeys(parts, share)
-    _replace_firms(data, [firm], parts, data["firms"][firm], "--split")
+    _replace_firms(data, [firm], parts, data["firms"][firm], "split")
 
 
 def _share(whole: Data, count: int) -> Data:
