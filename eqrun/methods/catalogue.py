@@ -2,8 +2,8 @@
 
 VARIANTS = {
     "direct": ("interior", "pies"),
-    "benders": ("stage", "firm"),
-    "dw": ("standard", "modified", "approximate", "pies", "regional"),
+    "benders": ("stage", "firm", "grid"),
+    "dw": ("standard", "modified", "approximate", "pies", "regional", "stage"),
     "auction": ("proximal", "links", "routes", "pairs"),
 }
 
