@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from eqrun._version import __version__
 from eqrun.case.case import Case
+from eqrun.errors import CaseError, EqrunError, Fault, NotConverged
 from eqrun.results.result import FORMAT_VERSION, Result, read_results
-from eqrun.table import Coded, Table
+from eqrun.table import Coded, Table, length
 
 ResultLike = Result | str | os.PathLike[str]
 
@@ -38,6 +39,29 @@ def tabulated(records: Sequence[dict[str, Any]], labels: Sequence[str], figures:
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """NaN where there is nothing to divide by."""
     return top / np.where(bottom != 0, bottom, np.nan)
+
+
+def mean(values: np.ndarray, weights: np.ndarray, axes: int | tuple[int, ...]) -> np.ndarray:
+    """The weighted mean of the values that are not NaN."""
+    weights = np.where(np.isnan(values), 0.0, weights)
+    return ratio((np.nan_to_num(values) * weights).sum(axes), weights.sum(axes))
+
+
+def labelled(column: str, label: str, table: Table) -> Table:
+    """With one more column in front, which tells its rows from those of like tables."""
+    return {column: Coded(np.zeros(length(table), dtype=int), [label]), **table}
+
+
+def refuse(argument: str, message: str) -> NoReturn:
+    """Names the Python argument; the command line shows its flag instead."""
+    raise CaseError([Fault((), message, argument)])
+
+
+def ending(error: EqrunError) -> str:
+    """The status of a solve that failed. One that the user interrupted ends the whole study."""
+    if isinstance(error, NotConverged) and error.reason.startswith("interrupted"):
+        raise KeyboardInterrupt from None
+    return "not_converged" if isinstance(error, NotConverged) else getattr(error, "status", "not_applicable")
 
 
 def editable(case: Case) -> dict[str, Any]:

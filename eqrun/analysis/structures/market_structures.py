@@ -9,35 +9,36 @@ from eqrun.analysis.comparison.changes import energy_sold, welfare_change
 from eqrun.analysis.comparison.welfare import Consumers, surplus_changes
 from eqrun.analysis.structures.concentration import Concentration
 from eqrun.analysis.structures.restructuring import restructured
-from eqrun.analysis.study import heading, ratio, tabulated
+from eqrun.analysis.structures.screens import Screens
+from eqrun.analysis.study import ending, heading, labelled, ratio, refuse, tabulated
 from eqrun.case.model.fields import Grain
 from eqrun.errors import CaseError, NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
 from eqrun.market.building.items import long_table
 from eqrun.results.result import Result, columns
 from eqrun.solving import solve
-from eqrun.table import Coded, Table, concatenate, length, names, numbers
+from eqrun.table import Coded, Table, concatenate, names, numbers
 
 _LABELS = ("structure", "status", "surplus_method")
 _FIGURES = (
     *("price", "energy", "margin", "hhi", "rsi", "consumer_surplus", "producer_surplus", "operator_surplus"),
-    *("total_surplus", "deadweight_loss", "bill"),
+    *("total_surplus", "deadweight_loss", "bill", "pivotal_share", "hhi_capacity"),
 )
 
 
 def structures(
-    case: CaseLike, *, split: Mapping[str, int] | None = None, merge: Sequence[Sequence[str]] = ()
+    case: CaseLike, *, split: Mapping[str, int] | None = None, merge: Sequence[str] | Sequence[Sequence[str]] = ()
 ) -> Result:
     """Perfect competition, the case as written, Cournot and monopoly side by side.
 
-    `merge` lists groups of firms to join and `split` maps firms to numbers of equal parts; together they make one
-    more structure, `restructured`. A structure that has no equilibrium is reported as such, unless it is perfect
-    competition, against which the others are measured: then this raises what `solve` does.
+    `merge` lists the firms to join, or several such lists, and `split` maps firms to numbers of equal parts; together
+    they make one more structure, `restructured`. A structure that has no equilibrium is reported as such, unless it is
+    perfect competition, against which the others are measured: then this raises what `solve` does.
     """
     case = load(case)
     cases = {"perfect": load(case, competition="perfect"), "as_written": case}
     if split or merge:
-        cases["restructured"] = restructured(case, split or {}, merge)
+        cases["restructured"] = restructured(case, split or {}, _groups(merge))
     cases |= {rule: load(case, competition=rule) for rule in ("cournot", "monopoly")}
     benchmark = Consumers(solve(cases["perfect"]))
     records, parts, warnings = [], [], []
@@ -47,13 +48,12 @@ def structures(
         except (CaseError, NoEquilibrium, NotConverged) as error:
             if isinstance(error, CaseError) and structure == "as_written":
                 raise
-            status = "not_converged" if isinstance(error, NotConverged) else getattr(error, "status", "not_applicable")
-            records.append({"structure": structure, "status": status, "surplus_method": "undefined"})
+            records.append({"structure": structure, "status": ending(error), "surplus_method": "undefined"})
             warnings.append(f"{structure}: {error.faults[0].message if isinstance(error, CaseError) else error}")
             continue
         record, tables = _measured(side, benchmark)
         records.append({"structure": structure, "status": side.result.status} | record)
-        parts.append({name: _labelled(structure, table) for name, table in tables.items()})
+        parts.append({name: labelled("structure", structure, table) for name, table in tables.items()})
         warnings += side.result.summary["warnings"] if structure == "as_written" else []
     tables = {name: concatenate([part[name] for part in parts]) for name in parts[0]}
     by_name = {record["structure"]: {key: record.get(key) for key in (*_LABELS[1:], *_FIGURES)} for record in records}
@@ -61,8 +61,11 @@ def structures(
     return Result(summary, {"structures": tabulated(records, _LABELS, _FIGURES)} | tables)
 
 
-def _labelled(structure: str, table: Table) -> Table:
-    return {"structure": Coded(np.zeros(length(table), dtype=int), [structure]), **table}
+def _groups(merge: Sequence[str] | Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+    if isinstance(merge, str):
+        refuse("merge", f"takes a list of firms, such as ['a', 'b']; found {merge!r}")
+    firms = [entry for entry in merge if isinstance(entry, str)]
+    return [firms] if firms and len(firms) == len(merge) else merge
 
 
 def _measured(side: Consumers, benchmark: Consumers) -> tuple[dict[str, Any], dict[str, Table]]:
@@ -71,16 +74,15 @@ def _measured(side: Consumers, benchmark: Consumers) -> tuple[dict[str, Any], di
     energy = side.weight * side.quantity
     sold, bill = shares.total(energy), shares.total(energy * side.price)
     markup = shares.total(energy * (side.price - benchmark.price))
-    hhi, rsi = shares.hhi(shares.cell, sold.size).reshape(sold.shape), shares.residual_supply()
-    tightest = rsi.min(axis=0, initial=np.inf)
+    screens = Screens(side, benchmark)
+    tightest = screens.lowest_by_block()
 
     def over(*axes: int) -> dict[str, np.ndarray]:
-        counted = np.where(np.isnan(hhi), 0.0, sold)
         return {
             "price": ratio(bill.sum(axes), sold.sum(axes)),
             "energy": sold.sum(axes),
             "margin": ratio(markup.sum(axes), bill.sum(axes)),
-            "hhi": ratio((np.nan_to_num(hhi) * counted).sum(axes), counted.sum(axes)),
+            "hhi": shares.mean_hhi(*axes),
             "rsi": tightest.min(axes),
         }
 
@@ -100,9 +102,10 @@ def _measured(side: Consumers, benchmark: Consumers) -> tuple[dict[str, Any], di
             "energy": own,
             "share": ratio(own, own.sum()),
             "profit": numbers(firms, "profit"),
-            "rsi": rsi.min(axis=(1, 2, 3)),
+            **screens.by_firm(),
         },
+        **screens.tables(),
     }
     record = welfare_change(benchmark, side, surplus_changes(benchmark, side))
-    record |= {"deadweight_loss": 0.0 - record["total_surplus"], "bill": float(bill.sum())}
+    record |= {"deadweight_loss": 0.0 - record["total_surplus"], "bill": float(bill.sum())} | screens.overall()
     return record | {name: float(value) for name, value in over(0, 1, 2).items()}, tables

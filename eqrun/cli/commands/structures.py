@@ -9,6 +9,7 @@ from eqrun.cli import common
 from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
+from eqrun.cli.screens import show_pivotal
 from eqrun.cli.studies import deliver, study_folder
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ _LINES = {
     "energy": "energy",
     "margin": "price-cost margin",
     "hhi": "HHI",
+    "hhi_capacity": "HHI by capacity",
     "rsi": "lowest residual supply index",
     "consumer_surplus": "change in consumer surplus",
     "producer_surplus": "change in producer surplus",
@@ -80,3 +82,5 @@ def _show(result: "Result") -> None:
             by_block.setdefault((commodity, block), []).append(value)
         if len(by_block) > 1:
             show_table(title, ["commodity", "block", *solved], [(*key, *values) for key, values in by_block.items()])
+    shown = "restructured" if "restructured" in solved else "as_written"
+    show_pivotal(result, "structure", shown, f"Pivotal firms ({shown})")
