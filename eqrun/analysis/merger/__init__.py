@@ -1,0 +1,1 @@
+"""`eqrun merger`: a merged market beside the market before it, and remedies."""
