@@ -36,7 +36,9 @@ def merger(
     the sale of single assets and of pairs to `buyer`, by default a new firm. Raises what `solve` does.
     """
     case, divest = load(case), divest or {}
-    deal = Deal(case, [name for entry in firms for name in (entry if isinstance(entry, list | tuple) else [str(entry)])])
+    deal = Deal(
+        case, [name for entry in firms for name in (entry if isinstance(entry, list | tuple) else [str(entry)])]
+    )
     deal.check(divest)
     if buyer is not None and not find_remedy:
         refuse("buyer", "serves only the search for a remedy, which was not asked for")
