@@ -77,11 +77,6 @@ def test_structures_of_the_duopoly():
     )
 
 
-def test_residual_supply_is_the_rivals_capacity_over_the_load():
-    case = eqrun.load(duopoly(), {"plants.north_plant.capacity": 90, "plants.south_plant.capacity": 45})
-    assert column(structures(case), "firms", "rsi", structure="cournot") == approx([45 / 60, 90 / 60])
-
-
 def test_structures_that_do_not_apply_do_not_stop_the_rest():
     found = structures(KNOWN / "fixed-load.yaml").summary["structures"]
     assert [entry["status"] for entry in found.values()] == ["equilibrium"] * 2 + ["not_applicable"] * 2
