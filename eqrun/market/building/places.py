@@ -20,7 +20,7 @@ class Places:
         regions = Coded.of([node.region or name for name, node in spec.nodes.items()])
         self.region = regions.codes[self.node]
         lines = list(spec.lines.values())
-        self.zone = _first_of_each_group(self.count, self.of(lines, "origin"), self.of(lines, "to"))
+        self.zone = first_of_each_group(self.count, self.of(lines, "origin"), self.of(lines, "to"))
         self.on_grid = np.bincount(self.zone, minlength=self.count)[self.zone] > 1
         self.access = np.ones((len(self.firms), len(self.nodes)), dtype=bool)
         for access, firm in zip(self.access, spec.firms.values(), strict=True):
@@ -48,7 +48,7 @@ class Places:
         return node if len(self.commodities) == 1 else f"{node} ({self.commodities[self.commodity[zone]]})"
 
 
-def _first_of_each_group(count: int, one_end: np.ndarray, other_end: np.ndarray) -> np.ndarray:
+def first_of_each_group(count: int, one_end: np.ndarray, other_end: np.ndarray) -> np.ndarray:
     """Union-find, so that a zone is numbered by its first node."""
     first = list(range(count))
 
