@@ -1,5 +1,7 @@
 """The command line: the only code that prints."""
 
+import io
+import sys
 from importlib import import_module
 from pkgutil import iter_modules
 
@@ -30,3 +32,6 @@ def main() -> None:
 
     Start with `eqrun init`, then `eqrun solve case.yaml`.
     """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a pipe on Windows has a code page that lacks most letters

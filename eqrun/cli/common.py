@@ -2,11 +2,13 @@
 
 import errno
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import click
 
+from eqrun.cli.messages import complain as complain
+from eqrun.cli.messages import printable as printable
 from eqrun.errors import CaseError, EqrunError
 from eqrun.methods.catalogue import VARIANTS
 
@@ -15,13 +17,21 @@ _MOST_FAULTS = 100
 Decorator = Callable[[Any], Any]
 
 
-def _remember_debug(context: click.Context, _: click.Parameter, debug: bool) -> None:
-    context.meta["debug"] = debug or context.meta.get("debug")
+def _remember(context: click.Context, option: click.Parameter, given: bool) -> None:
+    context.meta[str(option.name)] = given or context.meta.get(str(option.name), False)
 
 
-debug_option = click.option(
-    "--debug", is_flag=True, expose_value=False, callback=_remember_debug, help="Show tracebacks."
-)
+def _shared_flag(name: str, help: str) -> Decorator:
+    """A flag that the code which all commands share acts on, so that no command has to pass it on."""
+    return click.option(name, is_flag=True, expose_value=False, callback=_remember, help=help)
+
+
+debug_option = _shared_flag("--debug", "Show tracebacks and every warning.")
+force_option = _shared_flag("--force", "Also replace files that were edited, or that this command did not write.")
+
+
+def is_forced() -> bool:
+    return bool(click.get_current_context().meta.get("force"))
 
 
 class Command(click.Command):
@@ -62,17 +72,6 @@ def _report(error: BaseException) -> int:
     return error.exit_code if isinstance(error, EqrunError) else EqrunError.exit_code
 
 
-def complain(kind: str, messages: Iterable[str]) -> None:
-    for message in messages:
-        label = click.style(f"{kind}:", fg="red" if kind == "error" else "yellow", bold=True)
-        click.echo(f"{label} {printable(message)}", err=True)
-
-
-def printable(text: str) -> str:
-    """Names may hold control characters, which a terminal would obey."""
-    return "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in text)
-
-
 def together(*decorators: Decorator) -> Decorator:
     def decorate(function: Any) -> Any:
         for decorator in reversed(decorators):
@@ -110,6 +109,7 @@ def output_options(default: str) -> Decorator:
     return together(
         click.option("--output", "-o", metavar="DIR", help=f"Where the tables go.  [default: {default}]"),
         click.option("--format", type=click.Choice(["csv", "parquet"]), default="csv", show_default=True),
+        force_option,
         quiet_option,
         json_option,
     )

@@ -5,18 +5,14 @@ from collections.abc import Iterable, Sequence
 
 import click
 
-from eqrun.cli.common import printable
+from eqrun.cli.messages import printable
 from eqrun.table import figure
 
 MOST_ROWS = 12
 
 
 def say(text: str, style: str = "") -> None:
-    text = (
-        printable(text)
-        .encode(sys.stdout.encoding or "utf-8", "backslashreplace")
-        .decode(sys.stdout.encoding or "utf-8")
-    )
+    text = printable(text)
     if not sys.stdout.isatty():
         click.echo(text)
         return

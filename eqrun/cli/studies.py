@@ -1,38 +1,48 @@
 """How the studies deliver their tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from eqrun.cli import common
-from eqrun.errors import ResultsError
+from eqrun.results.destination import Destination, PathLike
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
 
 
-def study_folder(output: str | None, default: str, study: str) -> Path:
-    """Fails before the work starts, and never lets a study replace the results that it may be reading."""
-    from eqrun.results.folder import SUMMARY, check_writable, read_summary
+def study_folder(
+    output: str | None, default: str, study: str, read: Sequence[PathLike] = (), tables: Iterable[str] = ()
+) -> Destination:
+    """Fails before the work starts if the folder may not be replaced.
 
-    folder = Path(output or Path("results", default))
-    if (earlier := read_summary(folder)) and earlier.get("study") != study:
-        raise ResultsError(f"cannot write to {folder}: it holds results that are not those of {study}; choose another")
-    check_writable(folder, [SUMMARY])
+    `read` has the files and result folders that the study reads, and `tables` those that it is known to write.
+    """
+    from eqrun.results.folder import check_folder
+
+    folder = Destination(Path(output or Path("results", default)), study, read, common.is_forced())
+    format = click.get_current_context().params.get("format", "csv")
+    check_folder(folder, [f"{table}.{format}" for table in tables])
     return folder
 
 
+def write(result: "Result", folder: Destination, format: str) -> None:
+    from eqrun.results.result import made_from
+
+    made_from(result, folder.read).write(folder.path, format, force=folder.force)
+
+
 def deliver(
-    result: "Result", folder: Path, format: str, as_json: bool, show: Callable[["Result"], None] | None
+    result: "Result", folder: Destination, format: str, as_json: bool, show: Callable[["Result"], None] | None
 ) -> None:
-    result.write(folder, format)
+    write(result, folder, format)
     announce(result, folder, as_json, show)
 
 
-def announce(result: "Result", folder: Path, as_json: bool, show: Callable[["Result"], None] | None) -> None:
-    from eqrun.results.result import to_json
+def announce(result: "Result", folder: Destination, as_json: bool, show: Callable[["Result"], None] | None) -> None:
+    from eqrun.results.summary_file import to_json
 
     common.complain("warning", result.summary["warnings"])
     if as_json:

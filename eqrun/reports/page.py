@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
@@ -14,9 +15,11 @@ from matplotlib.figure import Figure
 from eqrun._version import __version__
 from eqrun.loading import load
 from eqrun.reports.charts import Charts
+from eqrun.results.destination import Destination
 from eqrun.results.digest import binding_limits, mean_prices
 from eqrun.results.result import FORMAT_VERSION, Result, columns, read_results, solved_case
-from eqrun.results.single_file import write_file
+from eqrun.results.single_file import check_file, replace_file
+from eqrun.results.summary_file import SUMMARY
 from eqrun.table import figure, rows
 
 _MOST_ROWS = 12
@@ -44,9 +47,16 @@ th, td { padding: .15rem 1.4rem .15rem 0; border-bottom: 1px solid #e2e8f0; text
 """
 
 
-def report(results: Result | str | os.PathLike[str], output: str | os.PathLike[str] = "report.html") -> Result:
-    """Writes the page of one solve's results to `output`. The summary lists its sections."""
+def report(
+    results: Result | str | os.PathLike[str], output: str | os.PathLike[str] = "report.html", *, force: bool = False
+) -> Result:
+    """Writes the page of one solve's results to `output`. The summary lists its sections.
+
+    `force` lets it replace a file that is no unedited report.
+    """
     result = results if isinstance(results, Result) else read_results(results)
+    read = [] if isinstance(results, Result) else [Path(results, name) for name in (SUMMARY, *result.summary["files"])]
+    check_file(destination := Destination(Path(output), "report", read, force), _is_released)
     case = load(solved_case(result))
     charts, firms = Charts(result, case), columns(result, "firms")
     prices = _table(["demand", "mean price", "lowest", "highest", "mean quantity"], rows(mean_prices(result)))
@@ -67,9 +77,13 @@ def report(results: Result | str | os.PathLike[str], output: str | os.PathLike[s
         f"<section><h2>{title}</h2><p>{note}</p>{chart}{table}</section>"
         for title, (note, chart, table) in filled.items()
     ]
-    write_file(Path(output), _page(result.summary, case.spec.description, body))
+    replace_file(destination, _page(result.summary, case.spec.description, body), _is_released)
     summary = {"format_version": FORMAT_VERSION, "study": "report", "name": case.name, "status": "complete"}
     return Result(summary | {"file": os.fspath(output), "sections": list(filled), "warnings": []}, {})
+
+
+def _is_released(page: bytes) -> bool:
+    return bool(re.search(rb"\n<p>Made by eqrun 0\.1\.0\. Case hash \w+\.</p></body></html>\n\Z", page[-200:]))
 
 
 def _svg(draw: Callable[[Figure], bool]) -> str:
@@ -117,6 +131,7 @@ def _page(summary: dict[str, Any], description: str, sections: list[str]) -> str
             "<dl>" + "".join(f"<div><dt>{name}</dt><dd>{escape(v)}</dd></div>" for name, v in facts.items()) + "</dl>",
             *(f'<p class="warning">{escape(note)}</p>' for note in notes),
             *sections,
-            f"<p>Made by eqrun {__version__}. Case hash {escape(summary['case_hash'][:12])}.</p></body></html>\n",
+            f"<p>Made by eqrun {__version__}. Case hash {escape(summary['case_hash'][:12])}.</p>",
+            "</body></html>\n",
         ]
     )

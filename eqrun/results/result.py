@@ -1,17 +1,18 @@
 """A summary and its tables, in memory or in a folder."""
 
 import json
-import math
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eqrun.errors import ResultsError
 from eqrun.results import formats
-from eqrun.results.folder import SUMMARY, read_summary, replacing
+from eqrun.results.destination import Destination, PathLike
+from eqrun.results.folder import read_summary, replacing
+from eqrun.results.summary_file import SUMMARY, kind_of, write_summary
 from eqrun.table import Table
 
 if TYPE_CHECKING:
@@ -19,6 +20,12 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 CASE_FILE = "solved-case.json"
+# Known beforehand, so that a file of one of these names is found to be in the way before a long solve and not after it.
+SOLVE_TABLES = (
+    *("prices", "sales", "production", "flows", "conversions", "expansions", "firms", "operators", "contracts"),
+    *("firm_conversions", "resource_prices", "shipments", "storage", "storage_flows", "tariffs", "trades"),
+    "wheeling_fees",
+)
 
 
 class Result:
@@ -30,6 +37,7 @@ class Result:
         self.summary = summary
         self._tables = dict(tables)
         self._case = case
+        self._inputs: list[Path] = []
 
     def __repr__(self) -> str:
         return f"Result({self.summary.get('name')!r}, status={self.status!r})"
@@ -46,13 +54,17 @@ class Result:
         """An Arrow table; go on with `.to_pandas()` or `.to_pylist()`."""
         return formats.to_arrow(columns(self, name))
 
-    def write(self, folder: str | os.PathLike[str], format: str = "csv") -> None:
-        """Replaces the earlier results in `folder`, all at once."""
+    def write(self, folder: str | os.PathLike[str], format: str = "csv", *, force: bool = False) -> None:
+        """Replaces the earlier results in `folder`, all at once.
+
+        Raises `ResultsError` rather than replace an input of this result or, without `force`, another kind of result,
+        an edited file, or one that eqrun did not write.
+        """
         if format not in formats.FORMATS:
             raise ResultsError(f"unknown format {format!r}; choose from {', '.join(formats.FORMATS)}")
         began, summary = time.perf_counter(), dict(self.summary)
         tables = {name: columns(self, name) for name in self._tables}
-        with replacing(Path(folder)) as staged:
+        with replacing(Destination(Path(folder), kind_of(summary), self._inputs, force)) as staged:
             for name, table in tables.items():
                 formats.write_table(table, staged / f"{name}.{format}")
             if self._case:
@@ -61,8 +73,14 @@ class Result:
             summary["tables"] = {name: formats.column_types(table) for name, table in tables.items()}
             if isinstance(seconds := summary.get("seconds"), dict):
                 summary["seconds"] = seconds | {"write": seconds["write"] + time.perf_counter() - began}
-            (staged / SUMMARY).write_text(to_json(summary) + "\n", encoding="utf-8")
+            summary = write_summary(staged, summary)
         self.summary = summary
+
+
+def made_from(result: Result, inputs: Iterable[PathLike]) -> Result:
+    """Notes the files and result folders that were read for `result`, so that writing it never replaces one."""
+    result._inputs += [Path(path).absolute() for path in inputs]
+    return result
 
 
 def columns(result: Result, name: str) -> Table:
@@ -81,19 +99,6 @@ def solved_case(result: Result) -> dict[str, Any]:
             f"{result.summary.get('name')}: these are not the results of one solve: {CASE_FILE} is missing"
         )
     return dict(json.loads(result._case), name=result.summary["name"])
-
-
-def to_json(summary: dict[str, Any]) -> str:
-    """Strict JSON, which has null where a figure is not finite."""
-
-    def finite(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: finite(entry) for key, entry in value.items()}
-        if isinstance(value, list):
-            return [finite(entry) for entry in value]
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    return json.dumps(finite(summary), indent=2)
 
 
 def read_results(folder: str | os.PathLike[str]) -> Result:

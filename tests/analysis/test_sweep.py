@@ -71,6 +71,20 @@ def test_an_interrupted_sweep_resumes_but_not_for_another_case(tmp_path, workers
         assert result.table("sales").equals(eqrun.sweep(case, vary, workers=1).table("sales"))
 
 
+@pytest.mark.parametrize(("cost", "resumed", "price"), [(10, 1, 40), (40, 0, 60)])
+def test_a_run_is_resumed_only_if_its_varied_table_is_unchanged(tmp_path, cost, resumed, price):
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    (table := tmp_path / "costs.csv").write_text("plant,cost\nnorth_plant,10\nsouth_plant,10\n")
+    vary = {"plants.*.cost": [str(table), 70]}
+    with pytest.raises(KeyboardInterrupt):
+        eqrun.sweep(CASE, vary, output=tmp_path / "out", workers=1, on_progress=interrupt)
+    table.write_text(table.read_text().replace("10", str(cost)))
+    result = eqrun.sweep(CASE, vary, output=tmp_path / "out", workers=1)
+    assert result.summary["resumed"] == resumed and column(result, "prices", "price") == approx([price, 80])
+
+
 @pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 def test_the_batch_makefile(tmp_path):
     folder = shutil.copytree(ROOT / "cases" / "batch", tmp_path / "batch", ignore=shutil.ignore_patterns("results"))

@@ -3,15 +3,16 @@ import errno
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import yaml
 
-from eqrun.errors import ResultsError
+import eqrun
 from eqrun.results import formats
 from eqrun.results.folder import read_summary
-from eqrun.results.single_file import write_file
+from eqrun.results.summary_file import is_changed
 from eqrun.table import Coded
 from tests.support import KNOWN, ROOT, duopoly, run
 
@@ -19,6 +20,7 @@ NAMES = ["=1+1", "+cmd", "-a", "@SUM(A1)", " =x", "\t=x", "'=x", "'a", "-1", "NA
 KILLED = """
 import os, sys
 from pathlib import Path
+from eqrun.results.destination import Destination
 from eqrun.results.folder import replacing
 left, replace = int(sys.argv[2]), os.replace
 def dying(*paths):
@@ -27,7 +29,7 @@ def dying(*paths):
         os._exit(9)
     replace(*paths)
 os.replace = dying
-with replacing(Path(sys.argv[1])) as staged:
+with replacing(Destination(Path(sys.argv[1]), "solve")) as staged:
     (staged / "b.csv").write_text("new")
     (staged / "c.csv").write_text("new")
     (staged / "summary.json").write_text('{"format_version": 1, "files": ["b.csv", "c.csv"]}')
@@ -89,29 +91,62 @@ def test_a_read_only_folder_is_refused_before_solving(results, monkeypatch):
     assert done.exit_code == 2 and "read-only" in done.stderr and contents(results) == before
 
 
+def killed_swap(folder, moves):
+    """Returns what the folder held. The swap has three moves out, one for its journal, and three in."""
+    for name in ("a.csv", "b.csv", "notes.txt"):
+        (folder / name).write_text("old")
+    (folder / "summary.json").write_text('{"format_version": 1, "files": ["a.csv", "b.csv"]}')
+    before = contents(folder)
+    assert subprocess.run([sys.executable, "-c", KILLED, folder, str(moves)], cwd=ROOT).returncode == 9
+    return before
+
+
 @pytest.mark.parametrize("moves", range(7))
 def test_a_kill_in_mid_swap_leaves_the_earlier_results(tmp_path, moves):
-    for name in ("a.csv", "b.csv", "notes.txt"):
-        (tmp_path / name).write_text("old")
-    (tmp_path / "summary.json").write_text('{"format_version": 1, "files": ["a.csv", "b.csv"]}')
-    before = contents(tmp_path)
-    assert subprocess.run([sys.executable, "-c", KILLED, tmp_path, str(moves)], cwd=ROOT).returncode == 9
+    before = killed_swap(tmp_path, moves)
     assert read_summary(tmp_path)["files"] == ["a.csv", "b.csv"]
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("name", ["a.csv", "b.csv", "c.csv", "summary.json"])
+def test_recovery_keeps_a_file_that_was_saved_after_the_kill(tmp_path, name):
+    killed_swap(tmp_path, 5)
+    (tmp_path / name).write_text("mine")
+    read_summary(tmp_path)
+    assert list(contents(tmp_path).values()).count(b"old") == 3
+    refused = run("solve", KNOWN / "duopoly.yaml", "-o", tmp_path).exit_code == 2
+    assert (tmp_path / name).read_text() == "mine" and refused == (name != "c.csv")
+
+
 def test_reading_does_not_undo_a_swap_in_progress(results, monkeypatch):
-    replace = os.replace
+    replace, readers = os.replace, []
 
     def watched(*paths):
         replace(*paths)
-        read_summary(results)
+        readers.append(pool.submit(read_summary, results))
 
-    monkeypatch.setattr(os, "replace", watched)
+    with ThreadPoolExecutor(4) as pool:
+        monkeypatch.setattr(os, "replace", watched)
+        assert run("solve", KNOWN / "three-bus.yaml", "-o", results).exit_code == 0
+    assert {reader.result()["name"] for reader in readers} == {"three-bus"}
+    assert set(contents(results)) == {*read_summary(results)["files"], "summary.json", "notes.txt"}
+
+
+def test_concurrent_writers_all_succeed_and_leave_one_whole_result(tmp_path):
+    solved = [eqrun.solve(eqrun.load(duopoly(), {"plants.*.cost": cost})) for cost in (10, 40, 70)]
+    with ThreadPoolExecutor(3) as pool:
+        for attempt in range(8):
+            folder = tmp_path / str(attempt)
+            for job in [pool.submit(result.write, folder) for result in solved * 2]:
+                job.result()
+            summary = read_summary(folder)
+            assert set(contents(folder)) == {*summary["files"], "summary.json"}
+            assert not any(is_changed(folder, summary, name) for name in contents(folder))
+
+
+def test_a_drive_without_locks_can_be_written(results, monkeypatch):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+
+    monkeypatch.setattr("filelock.FileLock.acquire", no_locks)
     assert run("solve", KNOWN / "three-bus.yaml", "-o", results).exit_code == 0
-    assert all((results / name).exists() for name in read_summary(results)["files"])
-
-
-def test_a_single_file_cannot_replace_a_folder(tmp_path):
-    with pytest.raises(ResultsError, match="cannot write"):
-        write_file(tmp_path, "text")

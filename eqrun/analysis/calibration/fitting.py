@@ -3,13 +3,13 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.optimize import lsq_linear
 from scipy.sparse.csgraph import connected_components
 
+from eqrun.analysis.calibration.fitted_case import FittedFile, inputs
 from eqrun.analysis.calibration.observations import KINDS, Observations, read_observations
 from eqrun.analysis.calibration.parameters import Parameters
 from eqrun.analysis.calibration.sensitivity import derivatives
@@ -20,9 +20,7 @@ from eqrun.market.market import Market
 from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point
-from eqrun.results.result import Result, columns
-from eqrun.results.single_file import write_file
-from eqrun.results.yaml_out import to_yaml
+from eqrun.results.result import Result, columns, made_from
 from eqrun.solving import solve_market
 from eqrun.table import Coded, Table, numbers
 
@@ -140,20 +138,22 @@ def calibrate(
     *,
     demand_levels: bool = False,
     output: str | os.PathLike[str] | None = None,
+    force: bool = False,
 ) -> Result:
     """Fits each firm's conduct to the prices and sales in the `observed` files or result folders.
 
-    The fitted case is written to `output`, if that is given. The status is `fitted`, or `not_converged` if the fit was
-    still improving at the limit on solves.
+    The fitted case is written to `output`, if that is given; `force` lets it replace a file that is no unedited fit.
+    The status is `fitted`, or `not_converged` if the fit was still improving at the limit on solves.
     """
-    case = load(case)
+    case, observed = load(case), [observed] if isinstance(observed, str | os.PathLike) else observed
+    fitted = None if output is None else FittedFile(output, case, observed, force)
     Market(load(case, competition="perfect"))  # so that faults are reported with their lines in the user's file
     parameters = Parameters(case, demand_levels)
-    seen = read_observations([observed] if isinstance(observed, str | os.PathLike) else observed, parameters.market)
+    seen = read_observations(observed, parameters.market)
     fit = _Fit(parameters, seen)
     first, best, jacobian, settled = fit.run()
-    if output is not None:
-        write_file(Path(output), to_yaml(parameters.data(best.values)))
+    if fitted:
+        fitted.write(parameters.data(best.values))
     paths, values = [parameter.path for parameter in parameters.all], best.values * parameters.unit
     idle, (group, errors) = _idle(jacobian), _identification(jacobian, best.errors)
     summary = heading("calibrate", case.name, "fitted" if settled else "not_converged") | {
@@ -178,7 +178,7 @@ def calibrate(
         "fit": seen.labels | {"observed": seen.value, "fitted": best.predicted, "error": best.predicted - seen.value},
         "iterations": {"solve": np.arange(1, len(fit.misfits) + 1), "misfit": np.array(fit.misfits)},
     }
-    return Result(summary, tables)
+    return made_from(Result(summary, tables), inputs(case, observed))
 
 
 def _idle(jacobian: np.ndarray) -> np.ndarray:

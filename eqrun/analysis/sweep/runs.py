@@ -6,8 +6,8 @@ import json
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
-from dataclasses import asdict, dataclass
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +17,15 @@ from eqrun._version import __version__
 from eqrun.analysis.sweep.checkpoints import Checkpoints, Finished
 from eqrun.analysis.sweep.plan import MOST_RUNS, read_runs
 from eqrun.case.case import Case
+from eqrun.case.documents.file_names import names_a_table
 from eqrun.case.model.fields import to_number
 from eqrun.errors import CaseError, EqrunError, Fault, NoEquilibrium, NotConverged
 from eqrun.executors.executor import open_executor
 from eqrun.loading import CaseLike, load
 from eqrun.methods.options import cores
-from eqrun.results.folder import SUMMARY, beside, check_writable
-from eqrun.results.result import FORMAT_VERSION, Result, columns
+from eqrun.results.destination import Destination
+from eqrun.results.folder import beside, check_folder
+from eqrun.results.result import FORMAT_VERSION, SOLVE_TABLES, Result, columns, made_from
 from eqrun.solving import solve
 from eqrun.table import Coded, Column, Table, concatenate, length
 
@@ -46,7 +48,9 @@ class _Run:
             return _failed("not_converged", error)
         except EqrunError as error:
             return _failed("invalid", error)
-        report = {name: result.summary[name] for name in ("status", "warnings", *_FIGURES)} | {"message": ""}
+        report = {name: result.summary[name] for name in ("status", "warnings", "case_hash", *_FIGURES)} | {
+            "message": ""
+        }
         tables = {name: columns(result, name) for name in result.table_names if name != "iterations"}
         return Finished(report | {"exit_code": 0}, tables)
 
@@ -63,6 +67,7 @@ def sweep(
     runs: Sequence[Mapping[str, Any]] | str | os.PathLike[str] | None = None,
     output: str | os.PathLike[str] | None = None,
     format: str = "csv",
+    force: bool = False,
     workers: int | None = None,
     cluster: str | None = None,
     on_progress: Callable[[int, int], None] | None = None,
@@ -71,15 +76,21 @@ def sweep(
     """Solves each of the `runs` with each combination of the values in `vary`. Other options are those of `solve`.
 
     With `output`, the tables are written there, and a sweep that was cut short goes on where it stopped.
+    `force` is that of `Result.write`.
     """
     case, (labels, plan) = load(case), _plan(vary or {}, runs)
     store = None if output is None else Checkpoints(beside(Path(output), "partial"))
+    hashes, read = _varied_tables(case, plan)
+    read += [Path(runs)] if isinstance(runs, str | os.PathLike) else []
     if output is not None:
-        check_writable(Path(output), [SUMMARY])
+        names = [f"{table}.{format}" for table in ("runs", *SOLVE_TABLES)]
+        check_folder(Destination(Path(output), "sweep", read, force), names)
     options = {name: value for name, value in options.items() if value is not None}
     common = [__version__, case.hash, sorted(options.items())]
     keys = [hashlib.sha256(json.dumps([*common, changes], default=str).encode()).hexdigest() for changes in plan]
     done = {number: run for number, key in enumerate(keys) if store and (run := store.load(key))}
+    # A key has only a varied table's name. The table may have changed since the run was saved.
+    done = {number: run for number, run in done.items() if hashes.get(number) in (None, run.report.get("case_hash"))}
     resumed, pending = len(done), {number: changes for number, changes in enumerate(plan) if number not in done}
     with store.saving() if store else nullcontext() as save:
         tasks, numbers = [_Run(case, options)] * len(pending), list(pending)
@@ -93,11 +104,24 @@ def sweep(
         finished = [done[number] for number in range(len(plan))]
         if all(run.report["status"] == "invalid" for run in finished):
             raise EqrunError(f"no run is valid. The first: {finished[0].report['message']}")
-        result = _gathered(case, labels, plan, finished, resumed)
+        result = made_from(_gathered(case, labels, plan, finished, resumed), read)
         if store and output is not None:
-            result.write(output, format)
+            result.write(output, format, force=force)
             store.clear()
     return result
+
+
+def _varied_tables(case: Case, plan: list[dict[str, Any]]) -> tuple[dict[int, str], list[Path]]:
+    """The case hash of each run that names a table, and all the files that the runs read."""
+    hashes, files = {}, dict.fromkeys(case.locate.files)
+    for number, changes in enumerate(plan):
+        if names_a_table(changes):
+            hashes[number] = "invalid"
+            with suppress(CaseError):  # the run itself will say why
+                varied = load(case, changes)
+                hashes[number] = varied.hash
+                files |= dict.fromkeys(varied.locate.files)
+    return hashes, list(files)
 
 
 def _plan(vary: Mapping[str, Sequence[Any]], runs: Any) -> tuple[Column, list[dict[str, Any]]]:
@@ -149,7 +173,7 @@ def _gathered(case: Case, labels: Column, plan: list[dict[str, Any]], finished: 
         "resumed": resumed,
         "exit_code": max(report["exit_code"] for report in reports),
         "varied": paths,
-        "units": asdict(case.spec.units),
+        "units": case.spec.units.model_dump(),
         "warnings": list(dict.fromkeys(warning for report in reports for warning in report["warnings"])),
         "case_hash": case.hash,
         "versions": {"eqrun": __version__},

@@ -7,7 +7,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case
+from eqrun.cli.reader import load_case, warn_about
 from eqrun.cli.studies import deliver, study_folder
 from eqrun.errors import NotConverged
 
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 )
 @click.option("--tables", metavar="DIR", help="Where the tables go.  [default: results/<case file's stem>-calibrate]")
 @click.option("--format", type=click.Choice(["csv", "parquet"]), default="csv", show_default=True)
+@common.force_option
 @common.quiet_option
 @common.json_option
 def command(
@@ -43,13 +44,17 @@ def command(
 
     Exits with 4 if the fit was still improving at the limit on solves; the best case so far is written.
     """
+    from eqrun.analysis.calibration.fitted_case import inputs
     from eqrun.analysis.calibration.fitting import calibrate
 
     stem = Path(case_file).stem
-    folder, output = study_folder(tables, f"{stem}-calibrate", "calibrate"), output or f"{stem}-fitted.yaml"
+    output = output or f"{stem}-fitted.yaml"
     with progress("fitting", quiet):
         case = load_case(case_file, assignments)
-        result = calibrate(case, observed, demand_levels=demand_levels, output=output)
+        read = inputs(case, observed)
+        folder = study_folder(tables, f"{stem}-calibrate", "calibrate", read, ["parameters", "fit", "iterations"])
+        warn_about(case)
+        result = calibrate(case, observed, demand_levels=demand_levels, output=output, force=folder.force)
     deliver(result, folder, format, as_json, None if quiet else _show)
     if result.status != "fitted":
         raise NotConverged(f"the fit was still improving. To go on, calibrate {output}", result)

@@ -14,7 +14,8 @@ _COUNT = click.IntRange(min=1)
 
 @click.command("generate", cls=common.Command, short_help="Write a synthetic case of any size.")
 @click.argument("family", type=click.Choice(["gas", "investment", "hydro", "grid"]))
-@click.option("--output", "-o", metavar="FILE", help="Never overwritten.  [default: standard output]")
+@click.option("--output", "-o", metavar="FILE", help="The case to write.  [default: standard output]")
+@common.force_option
 @click.option("--nodes", type=_COUNT, metavar="N", help="gas (13), investment (2), grid (66).")
 @click.option("--firms", type=_COUNT, metavar="N", help="gas (one less than nodes, at most 30), hydro (6), grid (2).")
 @click.option("--scenarios", type=_COUNT, metavar="N", help="investment (512), hydro (4; a power of two).")
@@ -34,7 +35,8 @@ def command(family: str, output: str | None, **sizes: Any) -> None:
       hydro       a hydrothermal market on a tree of fuel prices
       grid        time-of-use prices on a DC grid
     """
-    from eqrun.results.single_file import write_file
+    from eqrun.results.destination import Destination
+    from eqrun.results.single_file import replace_file
     from eqrun.results.yaml_out import to_yaml
 
     generator = getattr(import_module(f"eqrun.synthetic.{family}"), family)
@@ -44,6 +46,6 @@ def command(family: str, output: str | None, **sizes: Any) -> None:
         raise click.UsageError(f"the {family} family has no {option}")
     text = to_yaml({"version": 1} | generator(**given))
     if output:
-        write_file(Path(output), text, overwrite=False)
+        replace_file(Destination(Path(output), "generate", force=common.is_forced()), text, stamped=False)
     else:
         click.echo(text, nl=False)

@@ -26,7 +26,7 @@ def command() -> None:
 @click.option("--owners", "--firms", metavar="TABLE|N", help="A table of gen and firm, or N firms of similar size.")
 @click.option("--elasticity", type=float, metavar="E", help="Make loads elastic (E < 0); owners then play Cournot.")
 @click.option("--price", type=float, metavar="P", help="The loads' reference price.  [default: by merit order]")
-@click.option("--force", is_flag=True, help="Overwrite a file that was not written by this command, or was edited.")
+@common.force_option
 @common.quiet_option
 def matpower(
     file: str,
@@ -35,7 +35,6 @@ def matpower(
     owners: str | None,
     elasticity: float | None,
     price: float | None,
-    force: bool,
     quiet: bool,
 ) -> None:
     """Write the DC model of a MATPOWER grid as a case. By default, one price-taking firm serves fixed loads."""
@@ -43,20 +42,19 @@ def matpower(
         raise click.BadParameter(f"must be negative, such as -0.3; found {elasticity:g}", param_hint="--elasticity")
     if price is not None and (elasticity is None or not 0 < price < 1e30):
         raise click.BadParameter("must be positive, and needs --elasticity", param_hint="--price")
-    from eqrun.errors import ResultsError
     from eqrun.importers.matpower.convert import convert
     from eqrun.importers.matpower.source import read_source
-    from eqrun.importers.matpower.writing import case_text, is_unedited
-    from eqrun.results.single_file import write_file
+    from eqrun.importers.matpower.writing import case_text
+    from eqrun.results.destination import Destination
+    from eqrun.results.single_file import replace_file
 
     source = read_source(file)
     firms = int(owners) if owners and owners.isdecimal() and len(owners) < 10 else owners
     data = convert(source, susceptance, firms, elasticity, price)
     path = Path(output, "case.yaml") if os.path.isdir(output) or output.endswith(("/", os.sep)) else Path(output)
-    if os.path.isfile(path) and not force and not is_unedited(path):
-        raise ResultsError(f"{path} exists and is not an unedited import; choose another file with -o, or add --force")
+    read = [file, *([firms] if isinstance(firms, str) else [])]
     comments = [f"From {Path(file).name}, with --susceptance {susceptance}. Names carry its bus and row numbers."]
-    write_file(path, case_text(data, [*comments, *source.credits]))
+    replace_file(Destination(path, "import", read, common.is_forced()), case_text(data, [*comments, *source.credits]))
     common.complain("warning", map(str, source.notes))
     if not quiet:
         sections = ("nodes", "lines", "arcs", "plants", "demands", "firms")

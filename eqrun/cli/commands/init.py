@@ -18,12 +18,14 @@ def examples() -> dict[str, Path]:
 
 @click.command("init", cls=common.Command, short_help="Write a commented example case.")
 @click.argument("example", default="duopoly")
-@click.option("--output", "-o", metavar="FILE", default="case.yaml", show_default=True, help="Never overwritten.")
+@click.option("--output", "-o", metavar="FILE", default="case.yaml", show_default=True, help="The case to write.")
+@common.force_option
 @click.option("--list", "listing", is_flag=True, help="List the examples.")
 def command(example: str, output: str, listing: bool) -> None:
     """Write a commented EXAMPLE case to start from (default: duopoly)."""
     from eqrun.case.suggest import unknown
-    from eqrun.results.single_file import write_file
+    from eqrun.results.destination import Destination
+    from eqrun.results.single_file import replace_file
 
     known = examples()
     if listing:
@@ -32,5 +34,6 @@ def command(example: str, output: str, listing: bool) -> None:
     elif example not in known:
         raise EqrunError(f"{unknown('example', example, known)} See `eqrun init --list`")
     else:
-        write_file(Path(output), known[example].read_text(encoding="utf-8"), overwrite=False)
+        destination = Destination(Path(output), "init", [known[example]], common.is_forced())
+        replace_file(destination, known[example].read_text(encoding="utf-8"), stamped=False)
         click.echo(f"Wrote {output}. Next: eqrun solve {output}")

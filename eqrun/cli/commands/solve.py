@@ -1,5 +1,6 @@
 """`eqrun solve`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +8,9 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case
-from eqrun.errors import NoEquilibrium, NotConverged
+from eqrun.cli.reader import load_case, warn_about
+from eqrun.cli.studies import study_folder, write
+from eqrun.errors import NoEquilibrium, NotConverged, ResultsError
 
 
 @click.command("solve", cls=common.Command, short_help="Compute the equilibrium of a case.")
@@ -36,36 +38,41 @@ def command(
       3  the case is infeasible or unbounded
       4  not converged; the best point is in DIR.unconverged
     """
-    from eqrun.results.folder import SUMMARY, beside, check_writable
+    from eqrun.results.folder import beside
+    from eqrun.results.result import SOLVE_TABLES
+    from eqrun.solving import solve
 
-    folder = Path(output or Path("results", Path(case_file).stem))
     try:
         with progress("reading", quiet) as shown:
             case = load_case(case_file, assignments, competition)
-            check_writable(folder, [SUMMARY, f"prices.{format}"])
-            from eqrun.solving import solve
-
+            tables = [*SOLVE_TABLES, "iterations", *["price_path"] * method["price_path"]]
+            folder = study_folder(output, Path(case_file).stem, "solve", case.locate.files, tables)
+            warn_about(case)
             shown.say("solving")
             result = solve(case, on_iteration=shown.iteration, **method)
             shown.say("writing")
-            result.write(folder, format)
+            write(result, folder, format)
     except NoEquilibrium as error:
         _tell(error.summary, as_json)
         raise
     except NotConverged as error:
-        aside = beside(folder, "unconverged")
-        error.result.write(aside, format)
+        aside = replace(folder, path=beside(folder.path, "unconverged"))
+        where = f"The best point is in {aside}"
+        try:
+            write(error.result, aside, format)
+        except ResultsError as refusal:
+            where = f"The best point was not kept: {refusal}"
         _tell(error.result.summary, as_json)
-        raise NotConverged(f"{error.reason}. The best point is in {aside}", error.result) from None
+        raise NotConverged(f"{error.reason}. {where}", error.result) from None
     _tell(result.summary, as_json)
     if not (quiet or as_json):
         from eqrun.cli.overview import show_overview
 
-        show_overview(result, folder)
+        show_overview(result, folder.path)
 
 
 def _tell(summary: dict[str, Any], as_json: bool) -> None:
-    from eqrun.results.result import to_json
+    from eqrun.results.summary_file import to_json
 
     common.complain("warning", summary["warnings"])
     if as_json:

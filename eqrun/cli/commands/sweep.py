@@ -7,7 +7,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case
+from eqrun.cli.reader import load_case, warn_about
 from eqrun.cli.studies import announce, study_folder
 
 if TYPE_CHECKING:
@@ -39,16 +39,17 @@ def command(
     from eqrun.analysis.sweep.plan import parse_variation
     from eqrun.analysis.sweep.runs import sweep
 
-    folder = study_folder(output, f"{Path(case_file).stem}-sweep", "sweep")
     case, varied = load_case(case_file, assignments, competition), dict(map(parse_variation, vary))
     if len(varied) < len(vary):
         raise click.UsageError("a path is varied twice; list all its values in one --vary")
+    folder = study_folder(output, f"{Path(case_file).stem}-sweep", "sweep", case.locate.files)
+    warn_about(case)
     with progress("starting", quiet) as shown:
 
         def advance(done: int, total: int) -> None:
             shown.say(f"{done} of {total} runs", done, total)
 
-        result = sweep(case, varied, output=folder, on_progress=advance, **options)
+        result = sweep(case, varied, output=folder.path, force=folder.force, on_progress=advance, **options)
     announce(result, folder, as_json, None if quiet else _show)
     if failed := result.summary["failed"]:
         common.complain("error", [f"{failed} of {result.summary['runs']} runs failed; the table `runs` says why"])

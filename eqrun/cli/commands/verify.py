@@ -7,7 +7,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case
+from eqrun.cli.reader import load_case, warn_about
 from eqrun.cli.studies import deliver, study_folder
 
 if TYPE_CHECKING:
@@ -43,9 +43,11 @@ def command(
     """
     from eqrun.analysis.verification.verdict import verify
 
-    folder = study_folder(output, f"{Path(case_file).stem}-verify", "verify")
     with progress("verifying", quiet):
         case = load_case(case_file, assignments, competition)
+        read, tables = [*case.locate.files, Path(results)], ["checks", "gains", *["price_ranges"] * price_ranges]
+        folder = study_folder(output, f"{Path(case_file).stem}-verify", "verify", read, tables)
+        warn_about(case)
         result = verify(case, results, tol=tol, price_ranges=price_ranges)
     deliver(result, folder, format, as_json, None if quiet else _show)
     if result.status != "verified":
