@@ -2,14 +2,18 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+LOWEST ?= .venv-lowest
 
-.PHONY: run test lint generated bench clean
+.PHONY: run test test-lowest lint generated bench clean
 
 run: $(READY)  ## Set up, and solve an example
 	$(BIN)/eqrun solve cases/gas-seasons.yaml
 
 test: $(READY)  ## Set up, and run the tests
 	$(BIN)/python -m pytest -q -n auto
+
+test-lowest: $(LOWEST)/.ready  ## Run the tests with the lowest declared version of each library
+	$(LOWEST)/bin/python -m pytest -q -n auto
 
 lint: $(READY)  ## ruff on all code, mypy on the source
 	$(BIN)/ruff check .
@@ -24,9 +28,15 @@ bench: $(READY)  ## Run the benchmarks; ONLY="peers startup" picks some
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
-	rm -rf $(VENV) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+	rm -rf $(VENV) $(LOWEST) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(LOWEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	sed -nE 's/^ +"([A-Za-z0-9_-]+)[^>]*>=([0-9a-z.]+).*/\1==\2/p' pyproject.toml > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/lowest.txt --editable ".[dev]"
 	touch $@

@@ -1,13 +1,8 @@
 """The ways in which a run can fail. Each carries the exit code that the command line gives it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from eqrun.results.result import Result
+from typing import Any
 
 FieldPath = tuple[str | int, ...]
 
@@ -71,11 +66,11 @@ class NoEquilibrium(EqrunError):
 
 
 class NotConverged(EqrunError):
-    """A limit was reached or progress stopped. `result` holds the best point found, which is no equilibrium."""
+    """A limit was reached or progress stopped. `result` is the best point found, as a `Result`: no equilibrium."""
 
     exit_code = 4
 
-    def __init__(self, reason: str, result: Result) -> None:
+    def __init__(self, reason: str, result: Any) -> None:
         super().__init__(reason, result)
         self.reason = reason
         self.result = result

@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -23,7 +24,7 @@ SOLVERS = {"piqp", "highspy", "cvxpy", "clarabel", "qdldl"}
 
 
 def nodes(folder):
-    return [node for path in (ROOT / "eqrun" / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_text()))]
+    return [node for path in (ROOT / "eqrun" / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
@@ -37,6 +38,22 @@ def test_imports_go_one_way(folder):
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_only_the_command_line_prints(folder):
     assert not [node for node in nodes(folder) if isinstance(node, ast.Name) and node.id in ("print", "click")]
+
+
+def test_no_imports_go_round_in_a_circle():
+    """Those inside functions and those for type checkers count too."""
+    files = (ROOT / "eqrun").rglob("*.py")
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path for path in files}
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                graph[module] |= {name.name for name in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                inner = [f"{node.module}.{name.name}" for name in node.names]
+                graph[module] |= {name if name in paths else node.module for name in inner}
+    assert "eqrun.errors" in graph["eqrun.solving"]
+    TopologicalSorter(graph).prepare()  # raises CycleError with the circle
 
 
 def imported_by(*arguments):

@@ -1,6 +1,7 @@
 """Errors and warnings, on standard error."""
 
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
@@ -22,7 +23,8 @@ def complain(kind: str, messages: Iterable[str]) -> None:
         messages = new if meta.get("debug") else _grouped(new)
     for message in messages:
         label = click.style(f"{kind}:", fg="red" if kind == "error" else "yellow", bold=True)
-        click.echo(f"{label} {printable(message)}", err=True)
+        # A live display replaces sys.stderr, to print above itself; click's own choice would go round it.
+        click.echo(f"{label} {printable(message)}", file=sys.stderr)
 
 
 def _grouped(warnings: list[str]) -> Iterator[str]:

@@ -5,6 +5,7 @@ others with their earlier requests, which are replayed, so the results are the s
 """
 
 import pickle
+import pkgutil
 import threading
 import time
 import uuid
@@ -14,6 +15,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from eqrun._version import __version__
 from eqrun.errors import WorkerError
 
 _CONNECT = 10.0  # seconds to wait for the scheduler, and for a first worker
@@ -59,6 +61,7 @@ class Cluster:
         self._home: dict[int, str] = {}
         self._history: dict[int, list[Any]] = defaultdict(list)
         self._losses: dict[int, int] = defaultdict(int)
+        self._checked: set[str] = set()
         self._seconds_each = _JOB
         self.bytes_sent = self.bytes_received = 0
 
@@ -68,13 +71,33 @@ class Cluster:
             try:
                 if self._client.status != "running":
                     raise OSError
-                if workers := sorted(self._client.nthreads()):
+                workers = sorted(self._client.nthreads())
+                self._check_installed(workers)
+                if workers:
                     return workers
             except OSError:
                 raise WorkerError(f"the connection to the Dask scheduler at {self._address} was lost") from None
             if time.time() > give_up:
                 raise WorkerError(f"the Dask scheduler at {self._address} has no workers")
             time.sleep(_POLL)
+
+    def _check_installed(self, workers: list[str]) -> None:
+        """The scheduler unpacks each job on its way to a worker, so it needs eqrun as they do."""
+        question, found = (pkgutil.resolve_name, "eqrun:__version__"), {}  # which can be asked without eqrun
+        if self._address not in self._checked:
+            try:
+                found[f"scheduler at {self._address}"] = self._client.run_on_scheduler(*question)
+            except (ImportError, AttributeError) as error:
+                found[f"scheduler at {self._address}"] = error
+        if new := [worker for worker in workers if worker not in self._checked]:
+            answers = self._client.run(*question, workers=new, on_error="return")
+            found |= {f"worker at {worker}": answer for worker, answer in answers.items()}
+        self._checked |= {self._address, *workers}
+        for who, answer in found.items():
+            if isinstance(answer, ImportError | AttributeError):
+                raise WorkerError(f"the Dask {who} cannot import eqrun ({answer}); install eqrun {__version__} there")
+            if isinstance(answer, str) and answer != __version__:
+                raise WorkerError(f"the Dask {who} has eqrun {answer}; install eqrun {__version__} there")
 
     def _submit(self, numbers: list[int]) -> dict[Any, tuple[str, list[int]]]:
         workers, entries = self._workers(), defaultdict(list)

@@ -4,11 +4,11 @@ A task's replies depend on its own requests alone, so no result depends on the e
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, Protocol
 
-Task = Callable[[Any], Any]
+from eqrun.executors import Task
 
 
 class Executor(Protocol):

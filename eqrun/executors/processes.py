@@ -10,9 +10,10 @@ from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from eqrun.errors import WorkerError
-from eqrun.executors.executor import Task
+from eqrun.executors import Task
 
 _GRACE = 0.1  # seconds past the deadline, for solvers that keep it themselves to hand back their point
+_MOST_WORKERS = 61 if sys.platform == "win32" else sys.maxsize  # Windows waits on at most 63 handles
 
 
 def may_start_processes() -> bool:
@@ -25,6 +26,7 @@ class Processes:
     def __init__(self, tasks: Sequence[Task], workers: int, deadline: float) -> None:
         # A fork shares the tasks' data and the imported modules, which a new interpreter would have to load again.
         context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+        workers = min(workers, _MOST_WORKERS)
         self._deadline = deadline
         self._pipes: list[Connection] = []
         self._processes = []

@@ -1,6 +1,7 @@
 """Any solver that cvxpy has installed."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import cvxpy as cp
@@ -8,6 +9,7 @@ import numpy as np
 
 from eqrun.errors import MethodError
 from eqrun.problem.program import Point, Program
+from eqrun.solvers.highs_threads import in_own_thread
 from eqrun.solvers.session import Effort, Ending, Outcome
 from eqrun.solvers.via_piqp import piqp_settings
 
@@ -17,6 +19,7 @@ _ENDINGS = {
     cp.INFEASIBLE: Ending.INFEASIBLE,
     cp.UNBOUNDED: Ending.UNBOUNDED,
 }
+_WITH_HIGHS = ("HIGHS", "SCIPY")
 # With parameters cvxpy compiles once, but into a dense variables x parameters array. Past this it is built anew.
 _PARAMETRISED_SIZE = 2500
 
@@ -34,6 +37,7 @@ def _options(solver: str, effort: Effort) -> dict[str, Any]:
         "CLARABEL": {"tol_feas": accuracy, "tol_gap_abs": accuracy, "tol_gap_rel": accuracy * 1e-3},
         "OSQP": {"eps_abs": accuracy, "eps_rel": accuracy, "max_iter": 20_000},
         "SCS": {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": 20_000},
+        "HIGHS": {"threads": 1},
         "GUROBI": {"BarConvTol": accuracy * 1e-3},
     }
     return known.get(solver, {})
@@ -74,7 +78,8 @@ class Cvxpy:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # about accuracy, which the certificate judges
-                self._problem.solve(solver=self._solver, warm_start=False, **self._options)
+                run = partial(self._problem.solve, solver=self._solver, warm_start=False, **self._options)
+                in_own_thread(run) if self._solver in _WITH_HIGHS else run()
         except cp.SolverError:
             return Outcome(Point(program.start(), y), Ending.STOPPED, 0)
         for rows, constraint in self._constraints:

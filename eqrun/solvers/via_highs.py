@@ -5,6 +5,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from eqrun.problem.program import Point, Program
+from eqrun.solvers.highs_threads import run_alone
 from eqrun.solvers.session import Effort, Ending, Outcome
 
 _Status = highspy.HighsModelStatus
@@ -24,7 +25,7 @@ class Highs:
         accuracy = max(effort.accuracy, _TIGHTEST)
         options: dict[str, float | str] = {
             "output_flag": False,
-            "threads": 1,  # its thread pool does not survive a fork
+            "threads": 1,
             "primal_feasibility_tolerance": accuracy,
             "dual_feasibility_tolerance": accuracy,
             "small_matrix_value": 1e-12,
@@ -55,9 +56,7 @@ class Highs:
             rows = np.arange(len(rhs), dtype=np.int32)
             highs.changeRowsBounds(len(rhs), rows, np.where(program.inequality, -np.inf, rhs), rhs)
         highs.setOptionValue("time_limit", highs.getRunTime() + self._effort.seconds_left)
-        if highs.run() == highspy.HighsStatus.kError:  # other code in this process has chosen the number of threads
-            highs.setOptionValue("threads", 0)
-            highs.run()
+        run_alone(highs)
         solution, info = highs.getSolution(), highs.getInfo()
         x = np.array(solution.col_value) if solution.value_valid else program.start()
         y = -np.array(solution.row_dual) if solution.dual_valid else np.zeros(len(program.rhs))

@@ -47,10 +47,10 @@ def test_the_piped_summary_is_plain_and_in_the_cases_units():
     assert run("solve", ROOT / "cases" / "gas-seasons.yaml", "--quiet").output == ""
 
 
-@pytest.mark.parametrize("method", ["benders", "dw", "auction"])
-def test_no_solver_prints_on_standard_output(method):
-    command = [sys.executable, "-m", "eqrun", "solve", KNOWN / "fixed-load.yaml", "--method", method, "--json"]
-    assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["method"] == method
+@pytest.mark.parametrize("option", ["--method=benders", "--method=dw", "--method=auction", "--solver=cvxpy:highs"])
+def test_no_solver_prints_on_standard_output(option, capfd):
+    outcome = run("solve", KNOWN / "fixed-load.yaml", option, "--json")
+    assert json.loads(outcome.stdout)["status"] == "equilibrium" and not capfd.readouterr().out
 
 
 def test_json_tells_the_status_when_there_is_no_equilibrium():

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from eqrun.cli import common
+from eqrun.cli.banners import without_banners
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case, warn_about
 from eqrun.cli.studies import study_folder, write
@@ -43,7 +44,7 @@ def command(
     from eqrun.solving import solve
 
     try:
-        with progress("reading", quiet) as shown:
+        with progress("reading", quiet) as shown, without_banners(method["solver"]):
             case = load_case(case_file, assignments, competition)
             tables = [*SOLVE_TABLES, "iterations", *["price_path"] * method["price_path"]]
             folder = study_folder(output, Path(case_file).stem, "solve", case.locate.files, tables)

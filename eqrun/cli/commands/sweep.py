@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from eqrun.cli import common
+from eqrun.cli.banners import without_banners
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case, warn_about
 from eqrun.cli.studies import announce, study_folder
@@ -44,7 +45,7 @@ def command(
         raise click.UsageError("a path is varied twice; list all its values in one --vary")
     folder = study_folder(output, f"{Path(case_file).stem}-sweep", "sweep", case.locate.files)
     warn_about(case)
-    with progress("starting", quiet) as shown:
+    with progress("starting", quiet) as shown, without_banners(options["solver"]):
 
         def advance(done: int, total: int) -> None:
             shown.say(f"{done} of {total} runs", done, total)
