@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 import click
 
 from eqrun.cli import common
+from eqrun.cli.reader import warn_about
 from eqrun.results.destination import Destination, PathLike
 
 if TYPE_CHECKING:
+    from eqrun.case.case import Case
     from eqrun.results.result import Result
 
 
@@ -25,6 +27,15 @@ def study_folder(
     folder = Destination(Path(output or Path("results", default)), study, read, common.is_forced())
     format = click.get_current_context().params.get("format", "csv")
     check_folder(folder, [f"{table}.{format}" for table in tables])
+    return folder
+
+
+def open_study(
+    study: str, case: "Case", case_file: str, output: str | None, tables: Iterable[str], read: Sequence[PathLike] = ()
+) -> Destination:
+    """What precedes any study of a case: its folder is checked, and the case's warnings are printed."""
+    folder = study_folder(output, f"{Path(case_file).stem}-{study}", study, [*case.locate.files, *read], tables)
+    warn_about(case)
     return folder
 
 

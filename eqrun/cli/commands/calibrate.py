@@ -7,8 +7,8 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case, warn_about
-from eqrun.cli.studies import deliver, study_folder
+from eqrun.cli.reader import load_case
+from eqrun.cli.studies import deliver, open_study
 from eqrun.errors import NotConverged
 
 if TYPE_CHECKING:
@@ -47,13 +47,11 @@ def command(
     from eqrun.analysis.calibration.fitted_case import inputs
     from eqrun.analysis.calibration.fitting import calibrate
 
-    stem = Path(case_file).stem
-    output = output or f"{stem}-fitted.yaml"
+    output = output or f"{Path(case_file).stem}-fitted.yaml"
     with progress("fitting", quiet):
         case = load_case(case_file, assignments)
-        read = inputs(case, observed)
-        folder = study_folder(tables, f"{stem}-calibrate", "calibrate", read, ["parameters", "fit", "iterations"])
-        warn_about(case)
+        names = ["parameters", "fit", "iterations"]
+        folder = open_study("calibrate", case, case_file, tables, names, inputs(case, observed))
         result = calibrate(case, observed, demand_levels=demand_levels, output=output, force=folder.force)
     deliver(result, folder, format, as_json, None if quiet else _show)
     if result.status != "fitted":

@@ -1,6 +1,5 @@
 """`eqrun sweep`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -8,8 +7,8 @@ import click
 from eqrun.cli import common
 from eqrun.cli.banners import without_banners
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case, warn_about
-from eqrun.cli.studies import announce, study_folder
+from eqrun.cli.reader import load_case
+from eqrun.cli.studies import announce, open_study
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
@@ -43,8 +42,7 @@ def command(
     case, varied = load_case(case_file, assignments, competition), dict(map(parse_variation, vary))
     if len(varied) < len(vary):
         raise click.UsageError("a path is varied twice; list all its values in one --vary")
-    folder = study_folder(output, f"{Path(case_file).stem}-sweep", "sweep", case.locate.files)
-    warn_about(case)
+    folder = open_study("sweep", case, case_file, output, ["runs"])
     with progress("starting", quiet) as shown, without_banners(options["solver"]):
 
         def advance(done: int, total: int) -> None:

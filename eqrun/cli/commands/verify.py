@@ -1,14 +1,13 @@
 """`eqrun verify`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from eqrun.cli import common
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case, warn_about
-from eqrun.cli.studies import deliver, study_folder
+from eqrun.cli.reader import load_case
+from eqrun.cli.studies import deliver, open_study
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
@@ -45,9 +44,8 @@ def command(
 
     with progress("verifying", quiet):
         case = load_case(case_file, assignments, competition)
-        read, tables = [*case.locate.files, Path(results)], ["checks", "gains", *["price_ranges"] * price_ranges]
-        folder = study_folder(output, f"{Path(case_file).stem}-verify", "verify", read, tables)
-        warn_about(case)
+        tables = ["checks", "gains", *["price_ranges"] * price_ranges]
+        folder = open_study("verify", case, case_file, output, tables, [results])
         result = verify(case, results, tol=tol, price_ranges=price_ranges)
     deliver(result, folder, format, as_json, None if quiet else _show)
     if result.status != "verified":
