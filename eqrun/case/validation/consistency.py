@@ -13,7 +13,7 @@ _FORMS = {
         ("price", "quantity", "elasticity"),
         ("block_elasticities", "cross_elasticities", "lag", "curve"),
     ),
-    "fixed": (("quantity",), ("price_cap",)),
+    "fixed": (("quantity",), ()),
 }
 _FORM_FIELDS = {field for needed, optional in _FORMS.values() for field in needed + optional}
 _FORMS_HINT = "a demand is a line (intercept, slope), a reference point (price, quantity, elasticity) or a quantity"

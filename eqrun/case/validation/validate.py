@@ -84,8 +84,8 @@ def _missing_values(spec: Spec, values: Values, marks: list[Marked]) -> Iterator
         needed = None
         if path[0] == "periods":
             needed = timeline.period == timeline.periods.index(str(path[1]))
-        elif path[0] == "resources" and path[2] == "limit" and spec.resources[str(path[1])].per == "horizon":
-            needed = timeline.is_leaf
+        elif path[0] == "resources" and path[2] in ("limit", "required"):
+            needed = timeline.is_leaf if spec.resources[str(path[1])].per == "horizon" else None
         try:
             values.resolve(value, mark.grain, path, needed)
         except CaseError as error:

@@ -17,6 +17,12 @@ def reach(case: Case, places: Places) -> np.ndarray:
         *(storage for storage in spec.storages.values() if storage.firm is not None),
     ]
     holds[places.firm([part.firm for part in owned]), places.zone[places.of(owned)]] = True
+    for demand in spec.demands.values():
+        # A negative load is an export, which firms buy.
+        if demand.form == "fixed" and np.min(case.values.resolve(demand.quantity, Grain.BLOCK)) < 0:
+            place = places.at(demand.node, demand.commodity)
+            buyers = places.firm(places.firms if demand.sellers is None else demand.sellers)
+            holds[buyers, places.zone[place]] |= places.access[buyers, places.node[place]]
     origin, end, self_starting = _passages(case, places)
     allowed = places.access[:, places.node[origin]] & places.access[:, places.node[end]]
     origin, end = places.zone[origin], places.zone[end]
