@@ -3,11 +3,7 @@
 import json
 import re
 import textwrap
-import zlib
-from pathlib import Path
 from typing import Any
-
-from eqrun.case.documents.text_file import read_bytes
 
 _PLAIN = re.compile(r"(?!null$)[\w$][\w$./-]*", re.IGNORECASE)
 
@@ -21,18 +17,7 @@ def case_text(data: dict[str, Any], comments: list[str]) -> str:
             lines += ["", *textwrap.wrap(f"{key}: {_flow(value)}", 120, subsequent_indent="  ", break_on_hyphens=False)]
         else:
             lines.append(f"{key}: {_flow(value)}")
-    body = "\n".join(lines) + "\n"
-    return _stamp(body.encode()) + "\n" + body
-
-
-def _stamp(body: bytes) -> str:
-    return f"# Written by eqrun import (checksum {zlib.crc32(body):08x})."
-
-
-def is_unedited(path: Path) -> bool:
-    """Whether the file is still as `case_text` gave it, so that writing over it loses nobody's work."""
-    stamp, _, body = read_bytes(path).partition(b"\n")
-    return stamp == _stamp(body).encode()
+    return "\n".join(lines) + "\n"
 
 
 def _flow(value: Any) -> str:
