@@ -54,11 +54,7 @@ def matpower(
     path = Path(output, "case.yaml") if os.path.isdir(output) or output.endswith(("/", os.sep)) else Path(output)
     read = [file, *([firms] if isinstance(firms, str) else [])]
     comments = [f"From {Path(file).name}, with --susceptance {susceptance}. Names carry its bus and row numbers."]
-    replace_file(
-        Destination(path, "import", read, common.is_forced()),
-        case_text(data, [*comments, *source.credits]),
-        stamped=False,
-    )
+    replace_file(Destination(path, "import", read, common.is_forced()), case_text(data, [*comments, *source.credits]))
     common.complain("warning", map(str, source.notes))
     if not quiet:
         sections = ("nodes", "lines", "arcs", "plants", "demands", "firms")
