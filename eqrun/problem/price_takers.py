@@ -1,115 +1,145 @@
-"""Price takers that nothing tells apart trade as one firm, and the way back to each one's sales and shipments."""
+"""Price takers trade as one firm wherever nothing tells them apart, and the way back to each one's trades."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
 
-from eqrun.problem.labels import Agent, Role
+from eqrun.problem.common_trades import common_trades, price_takers
+from eqrun.problem.labels import Agent, Labels, Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
+from eqrun.problem.trades import Trades, entries
 
-_TRACE = 1e-12  # of the quantity scale: a source that gives every firm a share of a zone through which nothing flows
+_TRACE = 1e-12  # of a holding's size: a source that gives every firm a share of a place through which nothing flows
+_WORTH_IT = 0.9  # of the variables, at most, may be left
 
 
 class Merger:
-    """A trade is a firm's sale, shipment or conversion. It draws on one of the firm's balances and is in one market.
+    """In `problem`, a joint firm has one holding for each place and one trade of each common kind.
 
-    `problem` has one trade per market, and one balance per zone and time, for all merged firms together.
+    Firms cannot buy from each other. So a firm keeps the holdings from which it can reach an outlet of its own, such
+    as a terminal or a storage that no other may use, and hands over to the joint firm what it does not need for that.
     """
 
-    def __init__(self, original: Problem, firms: np.ndarray) -> None:
-        self._original, program = original, original.program
-        self._trades, self._source, self._market = _trades(original, firms)
-        self._balances, self._place = _balances(original, firms)
-        self._kept_row = _to_first(len(program.rhs), self._balances, self._place)
-        self._kept_column = _to_first(program.size, self._trades, self._market)
-        self._columns = np.flatnonzero(self._kept_column == np.arange(program.size))
-        self._rows = np.flatnonzero(self._kept_row == np.arange(len(program.rhs)))
-        every = np.arange(len(program.rhs))
-        summed = sp.csr_array((np.ones(len(every)), (self._kept_row, every)), shape=(len(every),) * 2) @ program.matrix
-        merged = replace(program, matrix=sp.csr_array(summed)).restricted(self._columns, self._rows)
-        self.problem = replace(
-            original, program=merged, variables=original.variables[self._columns], rows=original.rows[self._rows]
+    def __init__(self, original: Problem, takers: np.ndarray) -> None:
+        self._original, self._trades = original, Trades(original)
+        self._place, self._kind = common_trades(original, self._trades, takers)
+        program, trades, held, common = original.program, self._trades, self._place >= 0, self._kind >= 0
+        is_common = np.zeros(program.size, dtype=bool)
+        is_common[trades.columns[common]] = True
+        row, column, value = entries(program.matrix, held)
+        outlets = held & (program.rhs < 0)
+        outlets[row[~is_common[column] & ((value > 0) | (program.lower[column] < 0))]] = True
+        self._private = _upstream(outlets, trades)
+        needed = common & (trades.arrivals @ self._private > 0)
+
+        # What a firm hands over at all, it may as well hand over as soon as it has it.
+        inlets = program.rhs != 0
+        inlets[row[~is_common[column]]] = True
+        inlets[trades.arrivals[needed & (np.diff(trades.arrivals.indptr) > 1)].indices] = True
+        self._handovers = np.flatnonzero(self._private & inlets)
+        is_common[trades.columns[needed]] = False
+        self._columns, self._rows = np.flatnonzero(~is_common), np.flatnonzero(~held | self._private)
+        self._joint_rows, self._joint_trades = _one_of_each(self._place), _one_of_each(self._kind)
+        self.size = len(self._columns) + len(self._joint_trades) + len(self._handovers)
+
+    @cached_property
+    def problem(self) -> Problem:
+        original, program, handovers = self._original, self._original.program, self._handovers
+        rows, joint = np.append(self._rows, self._joint_rows), self._trades.columns[self._joint_trades]
+        own = self._joint_row.copy()
+        own[self._rows] = np.arange(len(self._rows))
+        to_own = _summing(own, len(rows))
+        to_joint = _summing(np.where(self._place >= 0, self._joint_row, own), len(rows))
+        kept = program.restricted(self._columns, np.arange(len(program.rhs)))
+        kept = replace(
+            kept,
+            matrix=sp.csr_array(to_own @ kept.matrix),
+            rhs=to_own @ program.rhs,
+            inequality=program.inequality[rows],
+            row_worth=program.row_worth[rows],
         )
+        added = sp.hstack([to_joint @ program.matrix[:, joint], (to_own - to_joint)[:, handovers]])
+        merged = kept.with_columns(added, np.append(program.cost[joint], np.zeros(len(handovers))), 0.0, np.inf)
+        variables = _joined(original.variables[np.append(self._columns, joint)], original.rows[handovers])
+        variables.role[self.size - len(handovers) :] = Role.SHIPMENT
+        labels, firm = original.rows[rows], len(original.agents)
+        variables.owner[len(self._columns) :] = labels.owner[len(self._rows) :] = firm
+        merged, agents = replace(merged, worth=variables.worth), np.append(original.agents, Agent.TRADER)
+        return replace(original, program=merged, variables=variables, rows=labels, agents=agents)
+
+    @property
+    def _joint_row(self) -> np.ndarray:
+        return len(self._rows) + self._place
 
     def restore(self, point: Point) -> Point:
-        """Whatever leaves a zone is shared among the firms as what arrives there is."""
-        program, rows = self._original.program, self._original.rows
-        x = point.x[np.searchsorted(self._columns, self._kept_column)]
-        y = point.y[np.searchsorted(self._rows, self._kept_row)]
-        total, x[self._trades] = np.maximum(x[self._trades], 0.0), 0.0
-        balances = program.matrix[self._balances]
-        own = np.maximum(-(balances @ x), 0.0) + _TRACE * rows.unit[self._balances]
-        source = np.searchsorted(self._balances, self._source)
-        arrivals = -balances[:, self._trades].minimum(0)
-        leaving = sp.csr_array((total, (np.arange(len(total)), source)), shape=(len(total), len(own)))
-        first = self._kept_column[self._trades] == self._trades
-        passing = np.bincount(self._place, own + arrivals @ (total * first))[self._place]
-        if arrivals.nnz:
-            from scipy.sparse.linalg import spsolve
-
-            share = spsolve(sp.csc_array(sp.diags_array(passing) - arrivals @ leaving), own)
-        else:
-            share = own / passing
-        x[self._trades] = leaving @ share
+        """Whatever leaves a place is shared among the firms as what arrives there is."""
+        program, trades, held = self._original.program, self._trades, np.flatnonzero(self._place >= 0)
+        x, y = np.zeros(program.size), np.full(len(program.rhs), -np.inf)
+        x[self._columns], y[self._rows] = point.x[: len(self._columns)], point.y[: len(self._rows)]
+        y[held] = np.maximum(y[held], point.y[self._joint_row[held]])
+        flow, handed = np.split(np.maximum(point.x[len(self._columns) :], 0.0), [len(self._joint_trades)])
+        given = np.where(self._private, 0.0, np.maximum(program.rhs - program.matrix @ x, 0.0))
+        given[self._handovers] = handed
+        firm = self._original.rows.owner
+        brought = np.zeros((len(self._joint_rows), firm[held].max() + 1))
+        brought[self._place[held], firm[held]] = given[held] + _TRACE * self._original.rows.unit[held]
+        share, common = self._shares(brought, flow), self._kind >= 0
+        source = trades.source[common]
+        x[trades.columns[common]] += share[self._place[source], firm[source]] * flow[self._kind[common]]
         return Point(x, y)
+
+    def _shares(self, brought: np.ndarray, flow: np.ndarray) -> np.ndarray:
+        """Places x firms, as is what the firms have `brought` to the joint firm."""
+        arrivals = self._trades.arrivals[self._joint_trades].tocoo()
+        joint = self._place[arrivals.col] >= 0
+        trade, end = arrivals.row[joint], self._place[arrivals.col[joint]]
+        amount, start = arrivals.data[joint] * flow[trade], self._place[self._trades.source[self._joint_trades[trade]]]
+        passing = brought.sum(axis=1) + np.bincount(end, amount, len(brought))
+        if not len(trade):
+            return brought / passing[:, None]
+        from scipy.sparse.linalg import splu
+
+        mixing = sp.csc_array((amount / passing[end], (end, start)), shape=(len(brought),) * 2)
+        shares = splu(sp.eye_array(len(brought), format="csc") - mixing).solve(brought / passing[:, None]).clip(0.0)
+        return shares / shares.sum(axis=1, keepdims=True)
 
 
 def merge_price_takers(problem: Problem) -> Merger | None:
-    """None where there are no two such firms."""
-    program, owner = problem.program, problem.variables.owner
-    firms = problem.agents == Agent.FIRM
-    if program.terms or firms.sum() < 2:
+    """None where that would leave the problem much as large as it is."""
+    if (takers := price_takers(problem)).sum() < 2:
         return None
-    special = (
-        (program.cost != 0) | (program.lower != 0) | np.isfinite(program.upper) | (np.diff(program.slopes.indptr) > 0)
-    )
-    special[program.slopes.indices] = True
-    firms[owner[special & (problem.variables.role == Role.SALE)]] = False
-    if firms.sum() < 2:
-        return None
-    # Firms cannot buy from each other, so one that charges a storage or consumes must cover that itself.
-    balances, _ = _balances(problem, firms)
-    entries, is_trade = program.matrix[balances].tocoo(), np.zeros(program.size, dtype=bool)
-    is_trade[_trades(problem, firms)[0]] = True
-    firms[owner[entries.col[~is_trade[entries.col] & ((entries.data > 0) | (program.lower[entries.col] < 0))]]] = False
-    # Nor may a firm be barred from a market that the others reach from the same zone.
-    (balances, place), (_, source, market) = _balances(problem, firms), _trades(problem, firms)
-    source = np.searchsorted(balances, source)
-    outlets = np.bincount(place[source[np.unique(market, return_index=True)[1]]], minlength=len(place))
-    firms[problem.rows.owner[balances[np.bincount(source, minlength=len(place)) < outlets[place]]]] = False
-    return Merger(problem, firms) if firms.sum() > 1 else None
+    merger = Merger(problem, takers)
+    return merger if merger.size < _WORTH_IT * problem.program.size else None
 
 
-def _balances(problem: Problem, firms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The firms' balance rows, and for each the number of its zone and time."""
-    labels = problem.rows
-    rows = np.flatnonzero((labels.role == Role.BALANCE) & firms[labels.owner])
-    key = np.zeros(len(rows), dtype=np.int64)
-    for label in (labels.zone, labels.state, labels.block):
-        key = key * (label.max(initial=0) + 1) + label[rows]
-    return rows, np.unique(key, return_inverse=True)[1]
+def _upstream(outlets: np.ndarray, trades: Trades) -> np.ndarray:
+    """Per row, whether trades lead from it to one of the `outlets`."""
+    if not (outlets.any() and trades.arrivals.nnz):
+        return outlets
+    from scipy.sparse.csgraph import breadth_first_order
+
+    arrivals, root = trades.arrivals.tocoo(), len(outlets)
+    later = np.append(arrivals.col, np.full(outlets.sum(), root))
+    earlier = np.append(trades.source[arrivals.row], np.flatnonzero(outlets))
+    graph = sp.csr_array((np.ones(len(later)), (later, earlier)), shape=(root + 1, root + 1))
+    reached = np.zeros(root + 1, dtype=bool)
+    reached[breadth_first_order(graph, root, return_predecessors=False)] = True
+    return reached[:root]
 
 
-def _trades(problem: Problem, firms: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The firms' trades, with each one's balance row and market row."""
-    variables, role = problem.variables, problem.rows.role
-    columns = np.flatnonzero(np.isin(variables.role, (Role.SALE, Role.SHIPMENT, Role.USE)) & firms[variables.owner])
-    entries = problem.program.matrix[:, columns].tocoo()
-    source, market = np.full((2, len(columns)), -1)
-    draws, kind = (role[entries.row] == Role.BALANCE) & (entries.data > 0), role[entries.row]
-    source[entries.col[draws]] = entries.row[draws]
-    clears = (kind == Role.CLEARING) | (kind == Role.TARIFF)
-    market[entries.col[clears]] = entries.row[clears]
-    market[entries.col[kind == Role.CARRY]] = -1
-    plain = (source >= 0) & (market >= 0)
-    return columns[plain], source[plain], market[plain]
+def _one_of_each(group: np.ndarray) -> np.ndarray:
+    members = np.zeros(group.max(initial=-1) + 1, dtype=int)
+    members[group[group >= 0]] = np.flatnonzero(group >= 0)
+    return members
 
 
-def _to_first(count: int, members: np.ndarray, group: np.ndarray) -> np.ndarray:
-    """Per position, the first member of its group, or itself."""
-    kept = np.arange(count)
-    _, first, inverse = np.unique(group, return_index=True, return_inverse=True)
-    kept[members] = members[first][inverse]
-    return kept
+def _summing(target: np.ndarray, count: int) -> sp.csr_array:
+    """Adds each row of a matrix to its `target` row."""
+    return sp.csr_array((np.ones(len(target)), (target, np.arange(len(target)))), shape=(count, len(target)))
+
+
+def _joined(first: Labels, second: Labels) -> Labels:
+    return Labels(*(np.append(getattr(first, field.name), getattr(second, field.name)) for field in fields(Labels)))
