@@ -10,7 +10,8 @@ import numpy as np
 
 from eqrun.case.documents.sources import Sources
 from eqrun.case.model.fields import Grain, Varying
-from eqrun.case.model.timeline import Timeline
+from eqrun.case.model.time_order import Cycles, cycles
+from eqrun.case.model.timeline import NEGLIGIBLE, Timeline, years
 from eqrun.case.model.top_level import Spec
 from eqrun.case.model.values import Values
 from eqrun.errors import CaseError, Fault
@@ -27,6 +28,7 @@ class Case:
     data: dict[str, Any]  # as read, with short forms written out: what overrides apply to
     locate: Sources  # adds the file and line
     json: str  # the case in one piece, after overrides
+    warnings: Sequence[Fault] = ()  # about fields that have no effect, or not the one that they seem to have
     seconds: float = 0.0  # that it took to read
 
     def __repr__(self) -> str:
@@ -34,8 +36,8 @@ class Case:
 
     @property
     def notes(self) -> list[Fault]:
-        """Warnings about what reading had to guess."""
-        return self.locate.notes
+        """Warnings about what reading had to guess, and about doubtful fields."""
+        return [*self.locate.notes, *map(self.locate, self.warnings)]
 
     def refuse(self, faults: Iterable[Fault]) -> None:
         if located := [self.locate(fault) for fault in faults]:
@@ -55,13 +57,22 @@ class Case:
     def hours(self) -> np.ndarray:
         """States x blocks."""
         hours = self.stack([block.hours for block in self.spec.blocks.values()], Grain.STATE)[:, :, 0].T
+        whole = hours.sum(axis=1, keepdims=True)
+        hours = np.where(hours > 0, hours, NEGLIGIBLE * np.where(whole > 0, whole, whole.max()))
         return np.broadcast_to(hours, (self.timeline.states, len(self.spec.blocks)))
+
+    @cached_property
+    def cycles(self) -> Cycles | None:
+        """None without time order."""
+        return cycles(self.spec, self.values, self.hours)
 
     @cached_property
     def present_value(self) -> np.ndarray:
         """Per state, probability x discount."""
         discounts = self.stack([period.discount for period in self.spec.periods.values()], Grain.STATE)[:, :, 0]
         state = np.arange(self.timeline.states) if discounts.shape[1] > 1 else 0
+        if self.spec.discount_rate and (year := years(self.spec)) is not None:
+            discounts = discounts / (1 + self.spec.discount_rate) ** (year - year[0])[:, None]
         return self.timeline.probability * discounts[self.timeline.period, state]
 
     @property

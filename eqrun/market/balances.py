@@ -1,4 +1,16 @@
-"""Each firm's balance per zone and block, and each node's physical balance per slot."""
+"""Each firm's balance per zone and block, and each node's physical balance per slot.
+
+For each firm, zone, commodity, state and block, with flows averaged over the block's slots:
+
+    sales + shipments out + converter inputs + charge = output + shipments in + converter outputs + discharge
+
+Its multiplier is what one more unit there is worth to the firm. For each node, commodity, state and slot, over
+all firms, with load = demand x shape / mean(shape):
+
+    load + all else taken out + flows out on lines = all that is put in + flows in on lines
+
+Its multiplier is the wheeling fee, which firms pay on what they take out and earn on what they put in.
+"""
 
 import numpy as np
 

@@ -15,9 +15,10 @@ from eqrun.loading import load
 Data = dict[str, Any]
 _SIZES = (
     *("capacity", "minimum", "fixed_cost", "charge_capacity"),
-    *("volume", "initial", "final", "inflow", "throughput"),
+    *("volume", "initial", "final", "inflow", "inflow_rate", "throughput", "minimum_stock", "maximum_stock"),
 )
 _VOLUMES = ("minimum_sales", "maximum_sales", "forward_sales")
+_FIRM_LISTS = (("demands", "sellers"), ("arcs", "users"), ("converters", "users"), ("storages", "users"))
 _MOST_PARTS = 1000
 
 
@@ -49,9 +50,15 @@ def _replace_firms(data: Data, old: list[str], new: list[str], fields: Data, arg
         {"cartel": shared[0]} if shared else {}
     )
     data["firms"] = others | {name: dict(fields) for name in new}
-    for demand in data.get("demands", {}).values():
-        if set(old) & set(demand.get("sellers") or ()):
-            demand["sellers"] = [name for name in demand["sellers"] if name not in old] + new
+    for section, field in _FIRM_LISTS:
+        for part in data.get(section, {}).values():
+            if set(old) & set(part.get(field) or ()):
+                part[field] = [name for name in part[field] if name not in old] + new
+    for storage in data.get("storages", {}).values():
+        stocks = storage.get("initial") if storage.get("firm") is None else None
+        if isinstance(stocks, dict) and (held := [stocks.pop(name) for name in old if name in stocks]):
+            total = reduce(lambda one, other: combined(one, other, np.add), held)
+            stocks |= dict.fromkeys(new, times(total, 1 / len(new)))
 
 
 def _require_firms(data: Data, firms: list[str], argument: str) -> None:
@@ -118,11 +125,12 @@ def _split(data: Data, firm: str, count: int) -> None:
 def _share(whole: Data, count: int) -> Data:
     """One of `count` equal parts that together have the limits and the cost curve of the whole."""
     part = whole | {field: times(whole[field], 1 / count) for field in _SIZES if whole.get(field) is not None}
-    if "quadratic_cost" in whole:
-        part["quadratic_cost"] = times(whole["quadratic_cost"], count)
+    part |= {field: times(whole[field], count) for field in ("quadratic_cost", "depletion_cost") if field in whole}
     if power := whole.get("power_cost"):
         steeper = times(combined(float(count), power["exponent"], np.power), 1 / count)
         part["power_cost"] = power | {"coefficient": times(power["coefficient"], steeper)}
-    if "limit" in (whole.get("expansion") or {}):
-        part["expansion"] = whole["expansion"] | {"limit": times(whole["expansion"]["limit"], 1 / count)}
+    for field in ("expansion", "volume_expansion", "charge_expansion"):
+        if plan := whole.get(field):
+            sizes = plan.keys() & {"limit", "minimum", "total_limit"}
+            part[field] = plan | {size: times(plan[size], 1 / count) for size in sorted(sizes)}
     return part

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import splu
 
 from eqrun.analysis.verification.bands import Bands, stacked
 from eqrun.case.model.fields import Grain
+from eqrun.market.building.items import Values
 from eqrun.market.building.reading import Reading
 from eqrun.market.market import Market
 from eqrun.problem.labels import Role
@@ -23,10 +24,11 @@ LEVELS = {
     "trades": ["quantity"],
     "production": ["quantity"],
     "flows": ["flow"],
-    "shipments": ["quantity"],
+    "shipments": ["quantity", "backward"],
     "conversions": ["quantity"],
     "firm_conversions": ["quantity"],
     "storage": ["stock", "spill"],
+    "stocks": ["stock", "first_pass_stock", "spill"],
     "storage_flows": ["charge", "discharge"],
     "contracts": ["shortfall"],
     "expansions": ["added"],
@@ -36,7 +38,15 @@ _PRICES = {
     "wheeling_fees": ["fee"],
     "resource_prices": ["rent"],
     "storage": ["stock_tariff", "water_value"],
+    "stocks": ["stock_tariff", "first_pass_tariff", "water_value"],
     "contracts": ["take_value"],
+}
+# What the first release did not write: columns, or with None a whole table. Its cases need none of it.
+_ADDED: dict[str, list[str] | None] = {
+    "capacities": None,
+    "stocks": None,
+    "shipments": ["backward"],
+    "storage": ["opening_stock"],
 }
 _TALLIES = ("take", "allowance")  # inequalities whose variable only adds up others, so that they can be made tight
 
@@ -46,13 +56,24 @@ class WrongRows(Exception):
 
 
 class _Numbering(Reading):
-    """Fills the tables with the numbers of their variables and rows, from 1, so that the market lays them out."""
+    """Fills the tables with the numbers of their variables and rows, from 1, so that the market lays them out.
+
+    A derived figure gets 0, or minus the number of the variable that it is about.
+    """
+
+    def __init__(self, market: Market, point: Point) -> None:
+        super().__init__(market.builder, market.problem, point)
+        self.weights = np.ones(len(point.y) + 1)  # per row, its multiplier over the price in the tables
 
     def level(self, variables: np.ndarray) -> np.ndarray:
         return variables + 1.0
 
-    def price(self, rows: np.ndarray, grain: Grain) -> np.ndarray:
+    def price(self, rows: np.ndarray, grain: Grain, passes: Values = 1.0) -> np.ndarray:
+        self.weights[rows] = self.builder.weight[grain] * passes
         return rows + 1.0
+
+    def derived(self, figures: np.ndarray, about: np.ndarray | None = None) -> np.ndarray:
+        return np.zeros_like(figures) if about is None else -self.level(about)
 
 
 def keys_of(table: Table) -> list[str]:
@@ -86,14 +107,15 @@ class StoredPoint:
         blank = Point(program.start(), np.zeros(len(program.rhs)))
         with np.errstate(all="ignore"):
             accounts = settle(market, market.read(blank))
-            self.layout = market.tables(_Numbering(market.builder, market.problem, blank))
+            self.layout = market.tables(numbering := _Numbering(market, blank))
         self.layout |= {"firms": accounts.firms, "operators": accounts.operators}
-        self.tables = {name: _aligned(name, layout, result) for name, layout in self.layout.items()}
+        lacking = _lacking(self.layout, result)
+        self.tables = {name: _aligned(name, layout, result, lacking[name]) for name, layout in self.layout.items()}
         self.x, self.y = np.full(program.size, np.nan), np.full(len(program.rhs), np.nan)
         for target, sources in ((self.x, LEVELS), (self.y, _PRICES)):
             for index, values in self.entries(sources):
                 target[index] = values
-        self.y *= row_weights(market)
+        self.y *= numbering.weights[:-1]
         self.priced = ~np.isnan(self.y) | (market.problem.rows.role == Role.CLEARING)
         self.y = np.nan_to_num(self.y)
         # A market's marginal value is its clearing price plus the wheeling fees on its load.
@@ -102,12 +124,16 @@ class StoredPoint:
         self.y[market.demands.clearing.ravel()] = value - fees
         self.derived = np.isnan(self.x)
         self._complete(tolerance)
+        if any(lacking.values()):
+            for name, table in market.tables(market.read(Point(self.x, self.y))).items():
+                self.tables[name] |= {column: table[column] for column in lacking[name]}
 
     def entries(self, sources: dict[str, list[str]], by: str | None = None) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each column, the variables or rows that it stands for (or that column `by` does), and its values."""
         for name, fields in sources.items():
             for field in fields:
-                index = numbers(self.layout[name], by or field).astype(int) - 1
+                number = numbers(self.layout[name], by or field).astype(int)
+                index = (abs(number) if by else number) - 1
                 yield index[index >= 0], numbers(self.tables[name], field)[index >= 0]
 
     def _complete(self, tolerance: float) -> None:
@@ -142,19 +168,31 @@ class StoredPoint:
         return len(self.market.case.timeline.periods) + 2
 
 
-def _aligned(name: str, layout: Table, result: Result) -> Table:
-    """The stored table with its rows in the layout's order."""
+def _lacking(layouts: dict[str, Table], result: Result) -> dict[str, list[str]]:
+    """Per table, the columns that an older result may lack and does, since they hold no decision or price."""
+    lacking: dict[str, list[str]] = {name: [] for name in layouts}
+    for name, added in _ADDED.items():
+        layout, stored = layouts[name], columns(result, name) if name in result.table_names else {}
+        needed = [c for c in LEVELS.get(name, []) + _PRICES.get(name, []) if (numbers(layout, c) > 0).any()]
+        lacking[name] = [column for column in added or layout if column not in stored and column not in needed]
+    return lacking
+
+
+def _aligned(name: str, layout: Table, result: Result, lacking: list[str]) -> Table:
+    """The stored table with its rows in the layout's order. What it is `lacking` comes from the layout."""
+    if len(lacking) == len(layout):
+        return dict(layout)
     if name not in result.table_names:
         raise WrongRows(f"the table {name} is missing")
     stored, keys = columns(result, name), keys_of(layout)
-    if missing := [column for column in layout if column not in stored]:
+    if missing := [column for column in layout if column not in stored and column not in lacking]:
         raise WrongRows(f"{name} has no column {missing[0]}")
     row = match(layout, stored, keys)
     if (row < 0).any():
         raise WrongRows(f"{name} has no row for {describe_row(layout, int(np.argmin(row)))}")
     if len(extra := np.setdiff1d(np.arange(length(stored)), row)):
         raise WrongRows(f"{name} has a repeated row, or one that the case lacks: {describe_row(stored, extra[0])}")
-    table = {column: stored[column][row] for column in layout}
+    table = {column: layout[column] if column in lacking else stored[column][row] for column in layout}
     for column in [column for column in layout if column not in keys]:
         if len(wrong := np.flatnonzero(~np.isfinite(numbers(table, column)))):
             raise WrongRows(f"{name}.{column} is not a finite number for {describe_row(table, wrong[0])}")

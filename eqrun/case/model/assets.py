@@ -12,20 +12,25 @@ from eqrun.case.model.fields import (
     FirmName,
     Grain,
     LeafAmount,
+    Lifetime,
     Names,
     NodeName,
     Number,
     PerSlot,
+    PerState,
     Range,
     SlotAmount,
     SlotLimit,
+    SlotShare,
     StateAmount,
     StateLimit,
+    Varying,
 )
 
 _Resource = Annotated[str, Names("resources")]
-_PerState = Annotated[Any, Number(Grain.STATE)]
+_Efficiency = Annotated[Any, Number(Grain.SLOT, Range.EFFICIENCY)]
 _TECHNOLOGY_NOTE = "A label by which results are grouped."
+_USERS_NOTE = "The firms that may use it. By default all that reach it."
 
 
 class Expansion(Fields):
@@ -34,6 +39,20 @@ class Expansion(Fields):
     cost: StateAmount = Field(description="Paid once, per unit of capacity, in the state that adds it.")
     limit: StateLimit = Field(math.inf, description="The most that one state can add.")
     lead: int = Field(1, ge=0, le=1_000_000, description="Periods until the new capacity serves.")
+    lifetime: Annotated[Any, Lifetime(Grain.STATE, Range.POSITIVE_LIMIT)] = Field(
+        math.inf, description="How many periods an addition serves, or a list of the share that survives in each."
+    )
+    minimum: StateAmount = Field(0.0, description="The least that one state adds.")
+    total_limit: Annotated[Any, Number(Grain.LEAF, Range.NOT_NEGATIVE_LIMIT)] = Field(
+        math.inf, description="The most that all states on a path add."
+    )
+
+
+class StorageExpansion(Expansion):
+    """An expansion of a storage's discharge, which may bring volume and charge capacity with it."""
+
+    volume: StateAmount = Field(0.0, description="The volume that comes with one unit of added discharge.")
+    charge_capacity: StateAmount = Field(0.0, description="The charge capacity that comes with one unit.")
 
 
 class PowerCost(Fields):
@@ -45,19 +64,26 @@ class PowerCost(Fields):
 
 class Asset(Fields):
     capacity: SlotLimit = Field(math.inf, description="The highest rate.")
+    availability: SlotAmount = Field(1.0, description="The share of installed capacity that can be used.")
     cost: PerSlot = Field(0.0, description="Running cost per unit of energy.")
     quadratic_cost: SlotAmount = Field(0.0, description="Adds this x rate^2 to the cost per unit of time.")
     expansion: Expansion | None = Field(None, description="Lets capacity be added.")
-    capacity_uses: dict[_Resource, _PerState] = Field(
+    capacity_uses: dict[_Resource, PerState] = Field(
         {}, description="`{resource: amount}` per unit of installed capacity and period."
     )
-    capacity_earns: dict[_Resource, _PerState] = Field({}, description="The opposite of `capacity_uses`.")
+    capacity_earns: dict[_Resource, PerState] = Field({}, description="The opposite of `capacity_uses`.")
     technology: str | None = Field(None, description=_TECHNOLOGY_NOTE)
 
 
 class MeteredAsset(Asset):
     uses: dict[_Resource, PerSlot] = Field({}, description="`{resource: amount}` per unit of energy, as for `cost`.")
     earns: dict[_Resource, PerSlot] = Field({}, description="The opposite of `uses`.")
+    minimum_share: SlotAmount = Field(0.0, description="The lowest rate, as a share of installed capacity.")
+    ramp: SlotLimit = Field(
+        math.inf, description="The most that the rate changes in a step of time, as a share of installed capacity."
+    )
+    ramp_up: SlotLimit = Field(None, description="In place of `ramp`, for a rise.")
+    ramp_down: SlotLimit = Field(None, description="In place of `ramp`, for a fall.")
 
 
 class CurvedAsset(MeteredAsset):
@@ -73,17 +99,23 @@ class Plant(CurvedAsset):
     commodity: CommodityName | None = Field(None, description=COMMODITY_NOTE)
     capacity: Annotated[Any, Number(Grain.SLOT, Range.LIMIT)] = Field(math.inf, description="The highest rate.")
     minimum: PerSlot = Field(0.0, description="The lowest rate. Below 0, the plant may consume.")
+    minimum_share: PerSlot = Field(
+        0.0, description="The lowest rate, as a share of installed capacity. Below 0, the plant may consume."
+    )
+    depletion_cost: StateAmount = Field(0.0, description="The rise in marginal cost per unit of energy so far.")
     fixed_cost: PerSlot = Field(0.0, description="Cost per unit of time whatever the output.")
 
 
 class Arc(CurvedAsset):
-    """A one-way link. Capacity and costs count what enters."""
+    """A pipeline, a shipping route or a DC link. Capacity and costs count what enters."""
 
     origin: NodeName = Field(alias="from", description="Where the flow enters.")
     to: NodeName = Field(description="Where it leaves.")
     commodity: CommodityName | None = Field(None, description=COMMODITY_NOTE)
     minimum: SlotAmount = Field(0.0, description="The lowest flow.")
     loss: Annotated[Any, Number(Grain.SLOT, Range.LOSS)] = Field(0.0, description="The share lost on the way.")
+    two_way: bool = Field(False, description="Both directions share the capacity; each has the costs and the loss.")
+    users: list[FirmName] | None = Field(None, description=_USERS_NOTE)
 
 
 class Line(Fields):
@@ -92,8 +124,12 @@ class Line(Fields):
     origin: NodeName = Field(alias="from", description="Flow counts as positive from here.")
     to: NodeName = Field(description="The other end.")
     commodity: CommodityName | None = Field(None, description=COMMODITY_NOTE)
-    reactance: Annotated[Any, Number(Grain.SLOT, Range.NOT_ZERO)] = Field(description="In any one unit per grid.")
+    reactance: Annotated[Any, Number(Grain.SLOT, Range.NOT_ZERO)] = Field(
+        description="In any one unit per grid. At `.inf` the line is open."
+    )
     capacity: SlotLimit = Field(math.inf, description="The highest flow, both ways.")
+    availability: SlotAmount = Field(1.0, description="The share of installed capacity in use. At 0 the line is open.")
+    expansion: Expansion | None = Field(None, description="Lets capacity be added. The reactance stays.")
     minimum_flow: PerSlot = Field(None, description="A signed lower limit, on top of `capacity`.")
     maximum_flow: PerSlot = Field(None, description="A signed upper limit, on top of `capacity`.")
     phase_shift: PerSlot = Field(0.0, description="A fixed angle shift, in units of reactance x flow.")
@@ -110,20 +146,43 @@ class Converter(MeteredAsset):
     output: dict[CommodityName, SlotAmount] = Field(
         min_length=1, description="A commodity, or `{commodity: share}` for joint products."
     )
+    users: list[FirmName] | None = Field(None, description=_USERS_NOTE)
 
 
 class Storage(Asset):
-    """A store or a reservoir. Capacity, costs and expansion count discharge."""
+    """A store or a reservoir. Capacity, availability, costs and expansion count discharge."""
 
     node: NodeName = Field(description="Where it stands.")
     commodity: CommodityName | None = Field(None, description=COMMODITY_NOTE)
     firm: FirmName | None = Field(None, description="The owner. Without one, it is open to all firms.")
+    users: list[FirmName] | None = Field(None, description="Open storage: the firms that may use it. By default all.")
+    expansion: StorageExpansion | None = Field(None, description="Lets discharge capacity be added.")
     charge_capacity: SlotLimit = Field(0.0, description="The highest rate of charge.")
-    efficiency: Annotated[Any, Number(Grain.SLOT, Range.EFFICIENCY)] = Field(
-        1.0, description="The share of the charge that is stored."
+    charge_availability: SlotAmount = Field(1.0, description="The share of the charge capacity that can be used.")
+    charge_expansion: Expansion | None = Field(None, description="Lets charge capacity be added by itself.")
+    efficiency: _Efficiency = Field(1.0, description="The share of the charge that is stored.")
+    discharge_efficiency: _Efficiency = Field(1.0, description="The share of what leaves the stock that is delivered.")
+    standing_loss: Annotated[Any, Number(Grain.SLOT, Range.LOSS)] = Field(
+        0.0, description="The share of the stock that is lost per hour."
     )
-    volume: StateLimit = Field(math.inf, description="The most energy in stock at the end of a period.")
-    initial: Annotated[Any, Number(Grain.ROOT, Range.NOT_NEGATIVE)] = Field(0.0, description="Stock at the start.")
-    final: LeafAmount = Field(None, description="The least stock at the end. By default `initial`.")
-    inflow: StateAmount = Field(0.0, description="Energy per period. It may be spilled.")
+    volume: StateLimit = Field(math.inf, description="The most energy in stock after each step.")
+    volume_expansion: Expansion | None = Field(None, description="Lets volume be added by itself.")
+    minimum_stock: SlotAmount = Field(0.0, description="The least that all holders keep together after each step.")
+    maximum_stock: SlotLimit = Field(math.inf, description="The most that all holders keep together after each step.")
+    minimum_fill: SlotShare = Field(0.0, description="As `minimum_stock`, but a share of the installed volume.")
+    maximum_fill: SlotShare = Field(1.0, description="As `maximum_stock`, but a share of the installed volume.")
+    initial: Annotated[Any, Number(Grain.ROOT, Range.NOT_NEGATIVE)] = Field(
+        0.0, description="Stock at the start. In open storage, `{firm: stock}`."
+    )
+    final: LeafAmount = Field(None, description="The least stock at the end. By default each holder's `initial`.")
+    cyclic: bool = Field(False, description="Each holder chooses its opening stock, and ends with the same.")
+    inflow: PerState = Field(0.0, description="Energy per period. It may be spilled. Below 0, it must be given up.")
+    inflow_rate: PerSlot = Field(0.0, description="Inflow as a rate, on top of `inflow`.")
     throughput: StateLimit = Field(math.inf, description="The most energy released per period.")
+
+    @property
+    def opening_stocks(self) -> dict[str, Varying]:
+        """`initial`, by the firm that holds it."""
+        if self.firm is not None:
+            return {self.firm: self.initial}
+        return self.initial if isinstance(self.initial, dict) else {}

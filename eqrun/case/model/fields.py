@@ -35,6 +35,7 @@ class Range(StrEnum):
     NEGATIVE = "negative"
     NOT_NEGATIVE = "0 or more"
     NOT_NEGATIVE_LIMIT = "0 or more, or .inf"
+    POSITIVE_LIMIT = "positive, or .inf"
     NOT_ZERO = "other than 0"
     SHARE = "between 0 and 1"
     LOSS = "at least 0 and below 1"
@@ -49,7 +50,8 @@ _HOLDS = {
     Range.NEGATIVE: lambda v: -math.inf < v < 0,
     Range.NOT_NEGATIVE: lambda v: 0 <= v < math.inf,
     Range.NOT_NEGATIVE_LIMIT: lambda v: v >= 0,
-    Range.NOT_ZERO: lambda v: v != 0 and math.isfinite(v),
+    Range.POSITIVE_LIMIT: lambda v: v > 0,
+    Range.NOT_ZERO: lambda v: v != 0 and v > -math.inf,
     Range.SHARE: lambda v: 0 <= v <= 1,
     Range.LOSS: lambda v: 0 <= v < 1,
     Range.EFFICIENCY: lambda v: 0 < v <= 1,
@@ -140,6 +142,17 @@ class Number:
         return value
 
 
+class Lifetime(Number):
+    """A number of periods, or a list with the share that survives in each."""
+
+    def read(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> Varying:
+        if not isinstance(found, list | tuple):
+            return super().read(found, path, faults)
+        if not found:
+            faults.append((path, "must not be empty"))
+        return Number(self.grain, Range.SHARE).read(found, path, faults)
+
+
 @dataclass(frozen=True)
 class Names:
     """Marks a field whose text, list entries or keys must be names from one section of the case."""
@@ -158,6 +171,8 @@ SlotLimit = Annotated[Any, Number(Grain.SLOT, Range.NOT_NEGATIVE_LIMIT)]
 PerBlock = Annotated[Any, Number(Grain.BLOCK)]
 BlockAmount = Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE)]
 BlockShare = Annotated[Any, Number(Grain.BLOCK, Range.SHARE)]
+SlotShare = Annotated[Any, Number(Grain.SLOT, Range.SHARE)]
+PerState = Annotated[Any, Number(Grain.STATE)]
 StateAmount = Annotated[Any, Number(Grain.STATE, Range.NOT_NEGATIVE)]
 StateLimit = Annotated[Any, Number(Grain.STATE, Range.NOT_NEGATIVE_LIMIT)]
 LeafAmount = Annotated[Any, Number(Grain.LEAF, Range.NOT_NEGATIVE)]

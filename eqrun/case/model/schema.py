@@ -9,7 +9,10 @@ from eqrun.case.model.top_level import ASSET_SECTIONS, LISTED_SECTIONS, SECTIONS
 _NAME = {"type": ["string", "number"]}
 _VARYING = {"$ref": "#/$defs/Varying"}
 _TABLE = {"type": "string", "pattern": r"\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][tT]|[pP]arquet|PARQUET)(#.+)?$"}
-_LISTS = (("Firm", "nodes"), ("Demand", "sellers"), ("Demand", "same_price_across"), ("Contract", "plants"))
+_LISTS = (
+    *(("Firm", "nodes"), ("Demand", "sellers"), ("Demand", "same_price_across"), ("Contract", "plants")),
+    *((model, "users") for model in ("Arc", "Converter", "Storage")),
+)
 _NUMBER_GROUPS = (
     ("Block", "shape"),
     *((model, key) for model in ("Plant", "Arc", "Converter") for key in ("uses", "earns")),
@@ -61,12 +64,14 @@ def _let_variants_be_partial(schema: dict[str, Any]) -> None:
     for section in SECTIONS:
         model = schema["$defs"][singular(section).title()]
         complete["properties"][section] = {"additionalProperties": {"required": model.pop("required", [])}}
-        for holder in (model, schema["$defs"]["Expansion"]):
-            holder["type"] = ["object", "null"]
+        model["type"] = ["object", "null"]
         for key in model["properties"]:
             _allow(model["properties"], key, {"type": "null"})
         _allow(schema["properties"], section, {"type": "null"})
-    expansion = {"expansion": {"required": schema["$defs"]["Expansion"].pop("required")}}
+    for name in ("Expansion", "StorageExpansion"):
+        schema["$defs"][name]["type"] = ["object", "null"]
+        required = schema["$defs"][name].pop("required")
+    expansion = {key: {"required": required} for key in ("expansion", "volume_expansion", "charge_expansion")}
     for section in ASSET_SECTIONS:
         complete["properties"][section]["additionalProperties"]["properties"] = expansion
     schema["if"], schema["else"] = {"required": ["extends"]}, complete

@@ -11,6 +11,9 @@ from eqrun.case.model.top_level import Spec
 from eqrun.errors import CaseError, Fault
 
 PROBABILITY_SLACK = 1e-3
+# Stands for a probability of 0, or a share of 0 in a period's hours. Prices there are then the limit of those with
+# a small weight, where with no weight at all any price would do.
+NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,6 +71,12 @@ class Timeline:
 
     def name(self, state: int) -> str:
         return f"scenario {self.scenarios[self.scenario[state]]}, period {self.periods[self.period[state]]}"
+
+
+def years(spec: Spec) -> np.ndarray | None:
+    """The periods' names as numbers, if all are years."""
+    is_year = (len(name) == 4 and name.isdecimal() for name in spec.periods)
+    return np.array([int(name) for name in spec.periods]) if all(is_year) else None
 
 
 def build_timeline(spec: Spec, wrong_sums: list[Fault]) -> Timeline:
@@ -130,7 +139,8 @@ def _walk(
         for name in siblings:
             scenario = spec.scenarios[name]
             first[name] = earliest if scenario.start is None else period_number[scenario.start]
-            probability[name] = scenario.probability / total * (1.0 if parent is None else probability[parent])
+            conditional = scenario.probability / total if scenario.probability else NEGLIGIBLE
+            probability[name] = conditional * (1.0 if parent is None else probability[parent])
             if message := _wrong_start(first[name], earliest, first[siblings[0]], len(spec.periods)):
                 faults.append(Fault(("scenarios", name, "start"), message))
         pending.extend(reversed(siblings))

@@ -7,7 +7,7 @@ from pydantic import Field
 from eqrun.case.model.assets import Arc, Converter, Line, Plant, Storage
 from eqrun.case.model.base import Fields
 from eqrun.case.model.demands import Demand
-from eqrun.case.model.fields import Grain, Names, Number, Range
+from eqrun.case.model.fields import Grain, Names, Number, Range, StateAmount
 from eqrun.case.model.firms import Firm, MarketRules
 from eqrun.case.model.policies import Contract, Resource
 
@@ -45,23 +45,28 @@ class Node(Fields):
 class Period(Fields):
     """A step in time. Periods are in order."""
 
-    discount: _Positive = Field(1.0, description="The factor on this period's money.")
+    discount: _Positive = Field(1.0, description="The factor on this period's money, such as 0.95. It is not a rate.")
 
 
 class Block(Fields):
-    """A part of every period with its own demand and price. Blocks are not in time order."""
+    """A part of every period with its own demand and price. Blocks have no order unless the case gives them one."""
 
-    hours: _Positive = Field(1.0, description="How long it lasts, in any unit of time.")
+    hours: StateAmount = Field(1.0, description="How long it lasts, all passes together, in any unit of time.")
     shape: list[Annotated[Any, Number(Grain.CONSTANT, Range.NOT_NEGATIVE)]] = Field(
         [1.0], min_length=1, description="Relative load in each of its equally long slots."
     )
+    cycle: str | None = Field(None, description="Adjacent blocks with one name here run in order, and recur together.")
+    repeats: Annotated[Any, Number(Grain.STATE, Range.AT_LEAST_ONE)] = Field(
+        None, description="How many passes its cycle makes before the next begins. By default 1."
+    )
+    duration: _Positive = Field(None, description="How long one pass lasts for stocks. By default `hours` / `repeats`.")
 
 
 class Scenario(Fields):
     """A branch of the tree. It lasts until its children start, or to the last period."""
 
     parent: Annotated[str, Names("scenarios")] | None = Field(None, description="The branch that it grows from.")
-    probability: Annotated[Any, Number(Grain.CONSTANT, Range.EFFICIENCY)] = Field(
+    probability: Annotated[Any, Number(Grain.CONSTANT, Range.SHARE)] = Field(
         1.0, description="Conditional on the parent. Siblings sum to 1; a sum within 0.001 is rescaled."
     )
     start: Annotated[str, Names("periods")] | None = Field(
@@ -91,6 +96,12 @@ class Spec(Fields):
         default_factory=lambda: {"1": Period.model_construct()},
         min_length=1,
         description="An ordered list, or name: fields. By default `[1]`.",
+    )
+    discount_rate: Annotated[Any, Number(Grain.CONSTANT, Range.LOSS)] = Field(
+        None, description="Per year, such as 0.05, for periods named by years. It multiplies each `discount`."
+    )
+    chronological: bool | None = Field(
+        None, description="Puts each period's blocks and slots in time order. A block's `cycle` or `repeats` does too."
     )
     blocks: dict[str, Block] = Field(
         default_factory=lambda: {"all": Block.model_construct()},

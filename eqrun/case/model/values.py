@@ -39,13 +39,17 @@ class Values:
         if isinstance(value, int | float):
             return value
         if (id(value), grain) not in self._resolved:
-            array = np.full((self.timeline.states, self.width(grain)), np.nan)
-            blocks = range(len(self.timeline.blocks))
-            self._fill(array, value, np.arange(self.timeline.states), blocks, grain, path)
+            array = self.laid_out(value, grain, path)
             self._require(array, grain, path, needed)
             # The value is kept too, so that no other object can take its id.
             self._resolved[id(value), grain] = value, np.nan_to_num(array, nan=0.0, posinf=np.inf, neginf=-np.inf)
         return self._resolved[id(value), grain][1]
+
+    def laid_out(self, value: Varying, grain: Grain, path: FieldPath) -> np.ndarray:
+        """States x cells, with NaN where there is no value."""
+        array = np.full((self.timeline.states, self.width(grain)), np.nan)
+        self._fill(array, value, np.arange(self.timeline.states), range(len(self.timeline.blocks)), grain, path)
+        return array
 
     def _fill(
         self, array: np.ndarray, value: Varying, states: np.ndarray, blocks: range, grain: Grain, path: FieldPath

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from eqrun.case.model.demands import Demand
-from eqrun.case.model.top_level import ASSET_SECTIONS, FORMAT_VERSION, Spec
+from eqrun.case.model.top_level import ASSET_SECTIONS, FORMAT_VERSION, TIME_SECTIONS, Spec
+from eqrun.case.validation.asset_rules import asset_faults, is_barred
+from eqrun.case.validation.time_rules import time_faults
 from eqrun.errors import Fault
 
 _FORMS = {
@@ -23,10 +25,11 @@ def structure_faults(spec: Spec) -> Iterator[Fault]:
     if spec.version != FORMAT_VERSION:
         yield Fault(("version",), f"this eqrun reads version {FORMAT_VERSION}; found {spec.version}")
     yield from _clashes(spec, ASSET_SECTIONS)
-    yield from _time(spec)
+    yield from _clashes(spec, TIME_SECTIONS)
+    yield from time_faults(spec)
     yield from _commodities(spec)
     yield from _firms(spec)
-    yield from _assets(spec)
+    yield from asset_faults(spec)
     for name, demand in spec.demands.items():
         for faults in (_demand_form(demand), _demand_links(spec, name, demand), _demand_sellers(spec, demand)):
             yield from (Fault(("demands", name, *fault.path), fault.message) for fault in faults)
@@ -40,16 +43,6 @@ def _clashes(spec: Spec, sections: tuple[str, ...]) -> Iterator[Fault]:
                 yield Fault((section, name), f"the name is taken in {taken[name]}; these sections share their names")
 
 
-def _time(spec: Spec) -> Iterator[Fault]:
-    yield from _clashes(spec, ("scenarios", "periods", "blocks"))
-    for section in ("scenarios", "periods", "blocks"):
-        if "default" in getattr(spec, section):
-            yield Fault((section, "default"), "the name `default` is reserved")
-    for name, block in spec.blocks.items():
-        if not any(block.shape):
-            yield Fault(("blocks", name, "shape"), "needs at least one entry above 0")
-
-
 def _commodities(spec: Spec) -> Iterator[Fault]:
     for name, count in Counter(spec.commodities).items():
         if count > 1:
@@ -61,18 +54,13 @@ def _commodities(spec: Spec) -> Iterator[Fault]:
                     yield Fault((section, name, "commodity"), f"is needed; choose from {', '.join(spec.commodities)}")
 
 
-def _is_barred(spec: Spec, firm: str | None, node: str) -> bool:
-    nodes = spec.firms[firm].nodes if firm in spec.firms else None
-    return nodes is not None and node in spec.nodes and node not in nodes
-
-
 def _firms(spec: Spec) -> Iterator[Fault]:
     for name, firm in spec.firms.items():
         if {"market_power", "price_response"} <= firm.model_fields_set:
             yield Fault(("firms", name, "price_response"), "give market_power or price_response, not both")
     for section in ("plants", "storages"):
         for name, part in getattr(spec, section).items():
-            if _is_barred(spec, part.firm, part.node):
+            if is_barred(spec, part.firm, part.node):
                 yield Fault((section, name, "node"), f"{part.node!r} is not among the nodes of firm {part.firm!r}")
     for name, contract in spec.contracts.items():
         owners = {spec.plants[plant].firm for plant in contract.plants if plant in spec.plants}
@@ -80,17 +68,6 @@ def _firms(spec: Spec) -> Iterator[Fault]:
             yield Fault(("contracts", name, "plants"), f"must belong to one firm; found {', '.join(sorted(owners))}")
         if len(set(contract.plants)) < len(contract.plants):
             yield Fault(("contracts", name, "plants"), "names a plant twice")
-
-
-def _assets(spec: Spec) -> Iterator[Fault]:
-    for section in ("arcs", "lines"):
-        for name, link in getattr(spec, section).items():
-            if link.origin == link.to:
-                yield Fault((section, name, "to"), f"is the same node as `from` ({link.to})")
-    for name, storage in spec.storages.items():
-        for field in ("initial", "inflow"):
-            if storage.firm is None and getattr(storage, field):
-                yield Fault(("storages", name, field), "needs a `firm`: in open storage nobody would own this energy")
 
 
 def _demand_form(demand: Demand) -> Iterator[Fault]:
@@ -120,5 +97,5 @@ def _demand_links(spec: Spec, name: str, demand: Demand) -> Iterator[Fault]:
 
 def _demand_sellers(spec: Spec, demand: Demand) -> Iterator[Fault]:
     for firm in demand.minimum_sales:
-        if _is_barred(spec, firm, demand.node) or (demand.sellers is not None and firm not in demand.sellers):
+        if is_barred(spec, firm, demand.node) or (demand.sellers is not None and firm not in demand.sellers):
             yield Fault(("minimum_sales", firm), "this firm may not sell here; see `sellers` and the firm's `nodes`")

@@ -10,6 +10,7 @@ from eqrun.case.model.field_lookup import entry_annotation, field_names
 from eqrun.case.model.fields import UNREAD, describe
 from eqrun.case.model.top_level import SECTIONS, Spec
 from eqrun.case.suggest import nearest, unknown
+from eqrun.case.validation.time_rules import DISCOUNT_ADVICE
 from eqrun.errors import Fault, FieldPath
 
 _EXPECTED = {
@@ -88,7 +89,10 @@ def _reworded(error: ErrorDetails) -> Iterator[Fault]:
     if error["input"] is UNREAD:
         return
     if kind == "number":
-        yield from (Fault((*path, *inner), message) for inner, message in error["ctx"]["faults"])
+        for inner, message in error["ctx"]["faults"]:
+            if path[-1] == "discount" and "%" in message:
+                message = f"{message.partition('. ')[0]}. {DISCOUNT_ADVICE}"
+            yield Fault((*path, *inner), message)
     elif kind == "extra_forbidden":
         yield Fault(path, unknown("field", path[-1], _fields_at(path[:-1])))
     elif kind == "literal_error":

@@ -6,12 +6,15 @@ from eqrun.case import limits
 from eqrun.case.case import Case
 from eqrun.case.documents.sources import prefixes
 from eqrun.case.model.field_lookup import Marked, marked
-from eqrun.case.model.fields import Grain, Names, Number
+from eqrun.case.model.fields import Grain, Lifetime, Names, Number
 from eqrun.case.model.timeline import Timeline, build_timeline
 from eqrun.case.model.top_level import ASSET_SECTIONS, TIME_SECTIONS, Spec, singular
 from eqrun.case.model.values import Values
 from eqrun.case.suggest import unknown
 from eqrun.case.validation.consistency import structure_faults
+from eqrun.case.validation.idle_entries import idle_entries, states_in_use
+from eqrun.case.validation.idle_fields import idle_fields
+from eqrun.case.validation.time_rules import doubtful_times, value_faults
 from eqrun.case.validation.unchecked_case import Draft
 from eqrun.errors import CaseError, Fault, FieldPath
 
@@ -21,16 +24,31 @@ _MOST_UNRESOLVED = 100
 
 def validate(draft: Draft) -> Case:
     spec, sources, faults = draft.spec, draft.sources, list(draft.faults)
-    values = _check(spec, draft.patched, faults) if spec else None
+    marks = _marks(spec, draft.patched) if spec else []
+    values = _check(spec, marks, draft.patched, faults) if spec else None
     if faults or not spec or not values:
         located = dict.fromkeys(map(sources, faults))
         raise CaseError(sorted(located, key=lambda fault: (fault.file or "", fault.line or 0)))
-    return Case(spec.name or draft.name, spec, values.timeline, values, draft.data, sources, draft.json)
+    warnings = [*idle_fields(spec, values), *idle_entries(spec, values, marks), *doubtful_times(spec, values)]
+    return Case(spec.name or draft.name, spec, values.timeline, values, draft.data, sources, draft.json, warnings)
 
 
-def _check(spec: Spec, patched: set[FieldPath], faults: list[Fault]) -> Values | None:
+def _marks(spec: Spec, patched: set[FieldPath]) -> list[Marked]:
+    """An open storage's `initial` is the one number whose keys are firms."""
+    marks: list[Marked] = []
+    for path, value, mark in marked(spec):
+        if patched and not patched.isdisjoint(prefixes(path)):
+            continue
+        if path[0] == "storages" and path[2] == "initial" and spec.storages[str(path[1])].firm is None:
+            for firm, stock in spec.storages[str(path[1])].opening_stocks.items():
+                marks += [((*path, firm), firm, Names("firms")), ((*path, firm), stock, mark)]
+        elif not (isinstance(mark, Lifetime) and isinstance(value, list)):
+            marks.append((path, value, mark))
+    return marks
+
+
+def _check(spec: Spec, marks: list[Marked], patched: set[FieldPath], faults: list[Fault]) -> Values | None:
     """Adds the faults that are not mere echoes of a patch."""
-    marks = [mark for mark in marked(spec) if not patched or patched.isdisjoint(prefixes(mark[0]))]
     strangers = list(_unknown_names(spec, marks, patched))
     unsound = {path[:2] for path in patched}
     faults += strangers
@@ -47,7 +65,9 @@ def _check(spec: Spec, patched: set[FieldPath], faults: list[Fault]) -> Values |
         faults += error.faults
         return None
     values = Values(spec, timeline)
-    faults += _missing_values(spec, values, marks)
+    faults += (missing := list(_missing_values(spec, values, marks)))
+    if not missing and not patched:
+        faults += value_faults(spec, values)
     return values
 
 
@@ -77,17 +97,12 @@ def _unknown_names(spec: Spec, marks: list[Marked], patched: set[FieldPath]) -> 
 
 
 def _missing_values(spec: Spec, values: Values, marks: list[Marked]) -> Iterator[Fault]:
-    timeline, unresolved = values.timeline, 0
+    unresolved = 0
     for path, value, mark in marks:
         if not isinstance(mark, Number) or mark.grain is Grain.CONSTANT:
             continue
-        needed = None
-        if path[0] == "periods":
-            needed = timeline.period == timeline.periods.index(str(path[1]))
-        elif path[0] == "resources" and path[2] in ("limit", "required"):
-            needed = timeline.is_leaf if spec.resources[str(path[1])].per == "horizon" else None
         try:
-            values.resolve(value, mark.grain, path, needed)
+            values.resolve(value, mark.grain, path, states_in_use(spec, values.timeline, path, mark.grain))
         except CaseError as error:
             yield from error.faults
             if (unresolved := unresolved + 1) >= _MOST_UNRESOLVED:

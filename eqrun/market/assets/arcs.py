@@ -1,17 +1,25 @@
-"""One-way links, on which firms ship at the operator's tariff."""
+"""Arcs: an operator carries the firms' shipments at a tariff.
+
+    the operator's flow = the sum of the firms' shipments      (the multiplier is the tariff)
+    a firm gives up its shipment at `from`, and gets (1 - loss) x that at `to`
+
+The flow has the costs and limits of `rates`. A two-way arc has shipments, a flow, costs and a tariff in each
+direction, and its limits are on forward flow + backward flow.
+"""
 
 import numpy as np
 
 from eqrun.case.model.fields import Grain
 from eqrun.market.assets.metering import Metered
-from eqrun.market.assets.rates import Rates
+from eqrun.market.assets.rates import Rates, add_running_costs
 from eqrun.market.assets.services import Service
 from eqrun.market.balances import Balances
 from eqrun.market.building.builder import Builder
 from eqrun.market.building.items import Items
 from eqrun.market.building.reading import Reading
+from eqrun.market.capacity.installed import part_of
 from eqrun.problem.labels import Agent, Role
-from eqrun.table import Coded, Table
+from eqrun.table import Coded, Table, concatenate
 
 
 class Arcs:
@@ -19,29 +27,58 @@ class Arcs:
         case, places = builder.case, builder.places
         names, arcs = list(case.spec.arcs), list(case.spec.arcs.values())
         origin, self._end = places.of(arcs, "origin"), places.of(arcs, "to")
-        self._items = Items({"arc": Coded.of(names)}, builder.owners(Agent.ARC, names), origin)
-        users = balances.may_take(origin) & balances.may_take(self._end)
-        minimum = case.stack([arc.minimum for arc in arcs], Grain.SLOT)
-        in_use = users.any(axis=1)[:, None, None] | (minimum > 0)
-        self._flow = Rates(builder, "arcs", self._items, Role.SERVICE, minimum, in_use)
-        self.metered = Metered("arcs", arcs, self._items, self._flow.installed, self._flow.index, np.arange(len(arcs)))
-        self._transport = Service(builder, "transport", self._items, self._flow.index)
+        self._items = items = Items({"arc": Coded.of(names)}, builder.owners(Agent.ARC, names), origin)
+        users = balances.may_take(origin) & balances.may_take(self._end) & places.admitted(arcs)
+        self._flow = Rates(builder, "arcs", items, Role.SERVICE, users.any(axis=1)[:, None, None])
+
+        is_two_way = np.array([arc.two_way for arc in arcs], dtype=bool)
+        self._two_way = both = np.flatnonzero(is_two_way)
+        returning = Items(items[both].keys, items.owner[both], self._end[both])
+        self._forward, self._backward = self._directions(builder, returning)
+        meter = np.concatenate([np.arange(len(arcs)), both])
+        flows = np.concatenate([self._forward, self._backward]) if len(both) else self._forward
+        add_running_costs(builder, flows, [arcs[arc] for arc in meter], part_of(self._flow.measure, meter))
+        self.metered = Metered("arcs", arcs, items, self._flow.installed, flows, meter)
 
         arc, firm = np.nonzero(users)
-        self._shippers = self._items[arc].used_by(firm, places.firms)
+        kept = 1 - case.stack([arc.loss for arc in arcs], Grain.SLOT)
+        self._shippers = items[arc].used_by(firm, places.firms)
         self._shipments = builder.variables("shipment", self._shippers, Grain.SLOT, Role.SHIPMENT)
+        self._transport = Service(builder, "transport", items, self._forward)
         self._transport.sell(arc, self._shipments)
-        loss = case.stack([arc.loss for arc in arcs], Grain.SLOT)
         balances.take(self._shipments, firm, origin[arc])
-        balances.give(self._shipments, firm, self._end[arc], 1 - loss[arc])
+        balances.give(self._shipments, firm, self._end[arc], kept[arc])
+
+        self._returners = np.flatnonzero(is_two_way[arc])
+        arc, firm = arc[self._returners], firm[self._returners]
+        shippers = returning[np.searchsorted(both, arc)].used_by(firm, places.firms)
+        self._returns = builder.variables("backward shipment", shippers, Grain.SLOT, Role.SHIPMENT)
+        self._back_transport = Service(builder, "backward transport", returning, self._backward)
+        self._back_transport.sell(np.searchsorted(both, arc), self._returns)
+        balances.take(self._returns, firm, self._end[arc])
+        balances.give(self._returns, firm, origin[arc], kept[arc])
+
+    def _directions(self, builder: Builder, returning: Items) -> tuple[np.ndarray, np.ndarray]:
+        """Every arc's forward flow, and the two-way arcs' backward flow."""
+        both, total = self._two_way, self._flow.index
+        items, used, measure = self._items[both], total[both] >= 0, part_of(self._flow.measure, both)
+        forward = total.copy()
+        forward[both] = builder.variables("forward flow", items, Grain.SLOT, Role.SERVICE, where=used, measure=measure)
+        backward = builder.variables("backward flow", returning, Grain.SLOT, Role.SERVICE, where=used, measure=measure)
+        rows = builder.rows("flow", items, Grain.SLOT, Role.LIMIT, where=used, measure=measure)
+        for flow, sign in ((total[both], 1.0), (forward[both], -1.0), (backward, -1.0)):
+            builder.matrix.add(rows, flow, sign)
+        return forward, backward
 
     def tables(self, reading: Reading) -> dict[str, Table]:
-        flow, rent = reading.level(self._flow.index), self._flow.rent(reading)
-        return {
-            "flows": flows_table(reading, self._items, self._end, flow, rent),
-            "shipments": reading.table(self._shippers.keys, Grain.SLOT, quantity=reading.level(self._shipments)),
-            "tariffs": self._transport.tariffs(reading),
-            "expansions": self._flow.expansions(reading),
+        flow, both = reading.level(self._forward), self._two_way
+        flow[both] = reading.derived(flow[both] - reading.level(self._backward), about=self._flow.index[both])
+        quantity, backward = reading.level(self._shipments), np.zeros(self._shipments.shape)
+        backward[self._returners] = reading.level(self._returns)
+        return self._flow.tables(reading) | {
+            "flows": flows_table(reading, self._items, self._end, flow, self._flow.rent(reading)),
+            "shipments": reading.table(self._shippers.keys, Grain.SLOT, quantity=quantity, backward=backward),
+            "tariffs": concatenate([self._transport.tariffs(reading), self._back_transport.tariffs(reading)]),
         }
 
 

@@ -1,4 +1,11 @@
-"""Converters: firms bring an input, pay the operator's tariff and keep the output."""
+"""Converters: firms bring an input, pay the operator's tariff and keep the output.
+
+    the operator's intake of an input = the sum of what the firms bring      (the multiplier is the tariff)
+    total output = the sum over inputs of efficiency x intake
+    a firm gets share x efficiency x what it brings, of each product
+
+Each intake has the costs of `rates`, and the total output has its limits.
+"""
 
 import numpy as np
 
@@ -24,16 +31,18 @@ class Converters:
         converter, place, efficiency = _commodities(builder, "inputs")
         keys = {"converter": items.keys["converter"][converter], "input": places.commodity_names(place)}
         self._inputs = Items(keys, items.owner[converter], place)
-        users = balances.may_take(place)
+        users = balances.may_take(place) & places.admitted(converters)[converter]
         used = users.sum(axis=1) > 0
         self._intake = builder.variables("input", self._inputs, Grain.SLOT, Role.SERVICE, where=used[:, None, None])
-        add_running_costs(builder, self._intake, [converters[item] for item in converter])
+        add_running_costs(
+            builder, self._intake, [converters[item] for item in converter], builder.measure(self._inputs, Grain.SLOT)
+        )
         self._conversion = Service(builder, "conversion", self._inputs, self._intake)
 
         running = np.bincount(converter, used, len(names))[:, None, None] > 0
-        self._output = Rates(builder, "converters", items, Role.SERVICE, where=running, costed=False)
+        self._output = Rates(builder, "converters", items, Role.SERVICE, running)
         self.metered = Metered("converters", converters, items, self._output.installed, self._intake, converter)
-        rows = builder.rows("output", items, Grain.SLOT, Role.LIMIT, where=running)
+        rows = builder.rows("output", items, Grain.SLOT, Role.LIMIT, where=self._output.index >= 0)
         builder.matrix.add(rows, self._output.index, 1.0)
         builder.matrix.add(rows[converter], self._intake, -efficiency)
 
@@ -52,11 +61,10 @@ class Converters:
             builder.warnings.append(Fault(("converters", names[item], "output"), message))
 
     def tables(self, reading: Reading) -> dict[str, Table]:
-        return {
+        return self._output.tables(reading) | {
             "conversions": reading.table(self._inputs.keys, Grain.SLOT, quantity=reading.level(self._intake)),
             "firm_conversions": reading.table(self._users.keys, Grain.SLOT, quantity=reading.level(self._use)),
             "tariffs": self._conversion.tariffs(reading),
-            "expansions": self._output.expansions(reading),
         }
 
 

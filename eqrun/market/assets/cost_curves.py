@@ -1,4 +1,10 @@
-"""Running costs that are not quadratic: a power of the rate, and Golombek's."""
+"""Running costs that are not quadratic: a power of the rate, and Golombek's. Per hour, at a rate q:
+
+    power_cost:     coefficient x q^exponent
+    golombek_cost:  g x (q + (K - q) x ln(1 - q / K)),  so that marginal cost rises by -g x ln(1 - q / K)
+
+K is the available capacity.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

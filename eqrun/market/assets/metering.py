@@ -7,17 +7,7 @@ import numpy as np
 
 from eqrun.case.model.assets import Asset
 from eqrun.market.building.items import Items
-from eqrun.market.building.reading import Reading
-
-
-class Installed(NamedTuple):
-    """Installed capacity: `existing` plus the variable `serving`."""
-
-    existing: np.ndarray  # assets x states x slots, or 1 where nothing varies; may be infinite
-    serving: np.ndarray  # assets x states (or 1) x 1: the variable for the additions that serve there, or -1
-
-    def level(self, reading: Reading) -> np.ndarray:
-        return self.existing + reading.level(self.serving)
+from eqrun.market.capacity.installed import Installed
 
 
 class Metered(NamedTuple):

@@ -1,10 +1,15 @@
-"""Plants."""
+"""Plants: a firm's output enters its balances at the plant's node.
+
+The output has the costs and limits of `rates`, and the rising cost of `depletion`. `fixed_cost` is paid per hour
+whatever the output.
+"""
 
 import numpy as np
 
 from eqrun.case.model.fields import Grain
+from eqrun.market.assets.depletion import add_depletion_costs
 from eqrun.market.assets.metering import Metered
-from eqrun.market.assets.rates import Rates
+from eqrun.market.assets.rates import Rates, add_running_costs
 from eqrun.market.balances import Balances
 from eqrun.market.building.builder import Builder
 from eqrun.market.building.items import Items
@@ -19,8 +24,9 @@ class Plants:
         plants = list(case.spec.plants.values())
         firm, place = places.firm([plant.firm for plant in plants]), places.of(plants)
         self.items = Items({"plant": Coded.of(list(case.spec.plants))}, firm, place)
-        minimum = case.stack([plant.minimum for plant in plants], Grain.SLOT)
-        self.output = Rates(builder, "plants", self.items, Role.PRODUCTION, minimum)
+        self.output = Rates(builder, "plants", self.items, Role.PRODUCTION)
+        add_running_costs(builder, self.output.index, plants, self.output.measure)
+        add_depletion_costs(builder, self.items, self.output.index, self.output.measure)
         balances.give(self.output.index, firm, place)
         each = np.arange(len(plants))
         self.metered = Metered("plants", plants, self.items, self.output.installed, self.output.index, each)
@@ -35,7 +41,5 @@ class Plants:
             "commodity": places.commodity_names(place),
         }
         quantity, rent = reading.level(self.output.index), self.output.rent(reading)
-        return {
-            "production": reading.table(keys, Grain.SLOT, quantity=quantity, rent=rent),
-            "expansions": self.output.expansions(reading),
-        }
+        production = reading.table(keys, Grain.SLOT, quantity=quantity, rent=rent)
+        return {"production": production} | self.output.tables(reading)

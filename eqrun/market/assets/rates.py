@@ -1,6 +1,14 @@
-"""What plants, arcs, converters and storages share: running costs, capacity and its expansion."""
+"""What plants, arcs, converters and storages share: a rate q in each slot, its costs and its limits.
+
+    cost per hour = cost x q + quadratic_cost x q^2, and any curve of `cost_curves`
+    q <= availability x installed
+    q >= minimum,  q >= minimum_share x installed
+
+The multiplier of the upper limit is the asset's rent.
+"""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,97 +16,114 @@ from eqrun.case.model.assets import Asset, CurvedAsset
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
 from eqrun.market.assets.cost_curves import add_golombek_costs, add_power_costs
-from eqrun.market.assets.expansion import Expansions
-from eqrun.market.assets.metering import Installed
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items, Values
 from eqrun.market.building.reading import Reading
+from eqrun.market.capacity.expansion import Expansions
+from eqrun.market.capacity.installed import Installed, Limit, part_of
+from eqrun.market.capacity.ramps import add_ramps
+from eqrun.market.capacity.table import capacities_table
 from eqrun.problem.labels import Role
 from eqrun.table import Table
 
+_RATES = {"plants": "output", "arcs": "flow", "converters": "output", "storages": "discharge"}
 
-def add_running_costs(builder: Builder, rates: np.ndarray, assets: Sequence[Asset]) -> None:
+
+def add_running_costs(builder: Builder, rates: np.ndarray, assets: Sequence[Asset], measure: Measure) -> None:
     weight = builder.weight[Grain.SLOT]
     builder.add_cost(rates, weight * builder.case.stack([asset.cost for asset in assets], Grain.SLOT))
     quadratic = builder.case.stack([asset.quadratic_cost for asset in assets], Grain.SLOT)
     builder.slopes.add(rates, rates, 2 * weight * quadratic)
+    add_power_costs(builder, rates, [getattr(asset, "power_cost", None) for asset in assets], measure)
 
 
 class Rates:
-    """Each asset's rate per slot, within its capacity as it has been expanded."""
+    """Each asset's rate per slot, within its capacity as it has been expanded. The caller adds the running costs."""
 
     def __init__(
-        self,
-        builder: Builder,
-        section: str,
-        items: Items,
-        role: Role,
-        minimum: Values = 0.0,
-        where: Values = True,
-        costed: bool = True,
+        self, builder: Builder, section: str, items: Items, role: Role, where: Values = True, lifts: Values = False
     ) -> None:
-        assets: list[Asset] = list(getattr(builder.case.spec, section).values())
-        names = list(getattr(builder.case.spec, section))
-        capacity = builder.case.stack([asset.capacity for asset in assets], Grain.SLOT)
-        self._expansions = Expansions(builder, section, items, assets, capacity)
-        self.installed = Installed(capacity, self._expansions.serving)
-        grows = self._expansions.serving >= 0
-        _check(builder, section, names, assets, minimum, np.where(grows, np.inf, capacity))
-        golombek = builder.case.stack([getattr(asset, "golombek_cost", None) for asset in assets], Grain.SLOT)
-        steep = (golombek > 0) & np.isfinite(capacity) & ((capacity > 0) | grows) & where
-        what = {"plants": "output", "arcs": "flow", "converters": "output", "storages": "discharge"}[section]
-        measure = builder.measure(
-            items, Grain.SLOT, np.where(grows, np.inf, np.maximum(abs(capacity), np.abs(minimum)))
-        )
-        bounds = minimum, np.where(grows | steep, np.inf, capacity)
-        self.index = builder.variables(what, items, Grain.SLOT, role, bounds, where, measure)
-        if costed:
-            add_running_costs(builder, self.index, assets)
-            add_power_costs(builder, self.index, [getattr(asset, "power_cost", None) for asset in assets], measure)
+        """`lifts` marks assets whose expansion also lifts another limit than their capacity."""
+        self.builder, self._section, self._items = builder, section, items
+        self._assets: list[Any] = list(getattr(builder.case.spec, section).values())
+        capacity, self._availability = self._values("capacity"), self._values("availability")
+        self.expansions = Expansions(builder, section, items, np.isfinite(capacity).any(axis=(1, 2)) | lifts)
+        self.installed = Installed(capacity, self.expansions.serving)
+        share, minimum = self._values("minimum_share"), self._values("minimum")
+        most, least = Limit(self.installed, self._availability), Limit(self.installed, share, -1.0)
+        # Where only one of the two minimums is given, the other's default of 0 gives way to it.
+        lowest = np.where(self._given("minimum") | (share >= 0), minimum, -np.inf)
+        self.lowest = lowest = np.maximum(lowest, np.where(self._given("minimum_share"), least.bound, -np.inf))
+        self._check(most.bound, least.moves & (share > self._availability))
 
-        # Only assets that can grow or have a Golombek cost need a row; for the others the bound does.
-        self._limited = some = np.flatnonzero(((grows | steep) & where).any(axis=(1, 2)))
-        items, capacity, steep, rate = items[some], capacity[some], steep[some], self.index[some]
-        measure = Measure(measure.unit[some], measure.worth[some])
-        plain = grows[some] & np.isfinite(capacity) & ~steep & (rate >= 0)
-        limit = builder.rows("capacity", items, Grain.SLOT, Role.LIMIT, capacity, plain, measure, inequality=True)
-        split = builder.rows("capacity", items, Grain.SLOT, Role.LIMIT, capacity, steep, measure)
+        where = np.logical_or(where, (lowest > 0) | (least.moves & (share > 0)))
+        golombek = self._values("golombek_cost")
+        steep = (golombek > 0) & np.isfinite(capacity) & (most.bound > 0) & where
+        size = np.where(self.installed.grows, np.inf, np.maximum(abs(capacity), np.abs(lowest)))
+        self.measure = measure = builder.measure(items, Grain.SLOT, size)
+        bounds = lowest, np.where(steep, np.inf, most.bound)
+        self.index = builder.variables(_RATES[section], items, Grain.SLOT, role, bounds, where, measure)
+        self._limit = most.add_rows(builder, "capacity", items, self.index, measure, where=~steep)
+        least.add_rows(builder, "minimum_share", items, self.index, measure)
+        if section != "storages":
+            add_ramps(builder, items, self._assets, self.index, self.installed, measure)
+
+        # A Golombek cost is a function of the headroom: rate + headroom = availability x installed.
+        self._steep = some = np.flatnonzero(steep.any(axis=(1, 2)))
+        items, steep, measure = items[some], steep[some], part_of(measure, some)
+        rows = builder.rows("capacity", items, Grain.SLOT, Role.LIMIT, most.existing[some], steep, measure)
         self._headroom = builder.variables("headroom", items, Grain.SLOT, Role.HEADROOM, where=steep, measure=measure)
-        self._limit = limit
-        rows = np.maximum(limit, split)
-        builder.matrix.add(rows, rate, 1.0)
+        builder.matrix.add(rows, self.index[some], 1.0)
         builder.matrix.add(rows, self._headroom, 1.0)
-        builder.matrix.add(rows, self._expansions.serving[some], -1.0)
-        add_golombek_costs(builder, rate, self._headroom, golombek[some], measure)
+        self.installed.enter(builder, rows, some, -self._availability[some])
+        add_golombek_costs(builder, self.index[some], self._headroom, golombek[some], measure)
+
+    def _values(self, field: str) -> np.ndarray:
+        """0 for a field that this kind of asset lacks."""
+        return self.builder.case.stack([getattr(asset, field, None) for asset in self._assets], Grain.SLOT)
+
+    def _given(self, field: str) -> np.ndarray:
+        return np.array([field in asset.model_fields_set for asset in self._assets], dtype=bool)[:, None, None]
 
     def rent(self, reading: Reading) -> np.ndarray:
         """Per unit, what the capacity limit is worth."""
         rent = np.maximum(reading.margin(self.index, Grain.SLOT), 0.0)
-        scarcity = reading.price(self._limit, Grain.SLOT) - reading.margin(self._headroom, Grain.SLOT)
-        rent[self._limited] += np.maximum(scarcity, 0.0)
+        rent[self._limit.some] += np.maximum(reading.price(self._limit.rows, Grain.SLOT), 0.0)
+        rent[self._steep] += np.maximum(-reading.margin(self._headroom, Grain.SLOT), 0.0)
         return rent
 
-    def expansions(self, reading: Reading) -> Table:
-        return self._expansions.table(reading)
+    def tables(self, reading: Reading) -> dict[str, Table]:
+        return {
+            "expansions": self.expansions.table(reading),
+            "capacities": capacities_table(reading, self._section, self._items, self.installed, self._availability),
+        }
 
+    def _check(self, most: np.ndarray, overtakes: np.ndarray) -> None:
+        """`overtakes` marks where the least share of what is added is above the available one."""
+        names, lowest = next(iter(self._items.keys.values())), self.lowest
 
-def _check(
-    builder: Builder, section: str, names: list[str], assets: Sequence[Asset], minimum: Values, most: np.ndarray
-) -> None:
-    minimum = np.broadcast_to(minimum, (len(names), *np.shape(minimum)[1:]) if np.ndim(minimum) else most.shape)
-    for item in np.flatnonzero((minimum > most).any(axis=(1, 2))).tolist():
-        low, high = np.broadcast_arrays(minimum[item], most[item])
-        worst = np.unravel_index(np.argmax(low - high), low.shape)
-        field = "minimum" if "minimum" in assets[item].model_fields_set else "capacity"
-        message = f"the minimum, {low[worst]:g}, is above the capacity, {high[worst]:g}"
-        builder.faults.append(Fault((section, names[item], field), message))
-    for item, asset in enumerate(assets):
-        if not isinstance(asset, CurvedAsset) or not (asset.golombek_cost or asset.power_cost):
-            continue
-        path = (section, names[item], "golombek_cost" if asset.golombek_cost else "power_cost")
-        if asset.golombek_cost and np.isinf(builder.case.values.resolve(asset.capacity, Grain.SLOT)).any():
-            builder.faults.append(Fault(path, "needs a finite `capacity`"))
-        if minimum[item].min() < 0:
-            builder.faults.append(Fault(path, "is not defined for negative rates; raise `minimum` to 0"))
-        if asset.golombek_cost and ((minimum[item] == most[item]) & (most[item] > 0)).any():
-            builder.faults.append(Fault(path, "is infinite at full capacity, so `minimum` must be below it"))
+        def fault(item: int, field: str, message: str) -> None:
+            self.builder.faults.append(Fault((self._section, names.at(item), field), message))
+
+        for item in np.flatnonzero(((lowest > most) | np.isposinf(lowest) | overtakes).any(axis=(1, 2))).tolist():
+            low, high = np.broadcast_arrays(lowest[item], most[item])
+            given = self._assets[item].model_fields_set
+            if np.isposinf(low).any():
+                fault(item, "minimum_share", "needs a finite `capacity`")
+            elif (low > high).any():
+                worst = np.unravel_index(np.argmax(low - high), low.shape)
+                field = next((field for field in ("minimum", "minimum_share") if field in given), "capacity")
+                limit = "available capacity" if "availability" in given else "capacity"
+                fault(item, field, f"the minimum, {low[worst]:g}, is above the {limit}, {high[worst]:g}")
+            else:
+                fault(item, "minimum_share", "is above `availability`, so nothing could be installed")
+        for item, asset in enumerate(self._assets):
+            if not isinstance(asset, CurvedAsset):
+                continue
+            curves = [field for field in ("golombek_cost", "power_cost", "depletion_cost") if getattr(asset, field, 0)]
+            if asset.golombek_cost and np.isinf(self.installed.existing[item]).any():
+                fault(item, "golombek_cost", "needs a finite `capacity`")
+            if curves and lowest[item].min() < 0:
+                fault(item, curves[0], "is not defined for negative rates; raise `minimum` to 0")
+            if asset.golombek_cost and ((lowest[item] == most[item]) & (most[item] > 0)).any():
+                fault(item, "golombek_cost", "is infinite at full capacity, so `minimum` must be below it")

@@ -1,4 +1,9 @@
-"""An operator's service, sold to firms at the tariff that clears it."""
+"""An operator's service, sold to firms at the tariff that clears it.
+
+    the sum of the firms' use - what the operator provides = 0
+
+The multiplier is the tariff. Firms pay it and the operator earns it, and all take it as given.
+"""
 
 import numpy as np
 

@@ -1,108 +1,144 @@
-"""Storage and hydro. A firm runs its own; in open storage each firm keeps a stock and rents the limits."""
+"""Storage and hydro. A firm runs its own; in open storage each firm keeps a stock and rents the limits.
+
+    the operator's charge, discharge and stock = the sums of the firms'      (the multipliers are the tariffs)
+    each firm's last stock >= its opening stock, unless the storage has a `final` or is cyclic
+
+`storage.facilities` has the limits on the totals, and `storage.stocks` the equation that each firm's stock follows.
+"""
 
 import numpy as np
 
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
 from eqrun.market.assets.metering import Metered
-from eqrun.market.assets.rates import Rates
 from eqrun.market.assets.services import Service
 from eqrun.market.balances import Balances
 from eqrun.market.building.builder import Builder
 from eqrun.market.building.items import Items
 from eqrun.market.building.reading import Reading
+from eqrun.market.storage.facilities import Facilities
+from eqrun.market.storage.stocks import Levels, Steps, Stocks, add_levels
 from eqrun.problem.labels import Agent, Role
 from eqrun.table import Coded, Table, concatenate
+
+_NOTICED = 1e-4  # of a period's usual energy: less is within a method's tolerance
 
 
 class Storages:
     def __init__(self, builder: Builder, balances: Balances) -> None:
-        self.builder = builder
-        places = builder.places
-        names, self._storages = list(builder.case.spec.storages), list(builder.case.spec.storages.values())
-        owner = places.firm([storage.firm for storage in self._storages])
-        shared, owned = np.flatnonzero(owner < 0), np.flatnonzero(owner >= 0)
+        self.builder, self._steps = builder, Steps(builder)
+        case, places = builder.case, builder.places
+        names, storages = list(case.spec.storages), list(case.spec.storages.values())
+        owner = places.firm([storage.firm for storage in storages])
+        self._shared, self._owned = shared, owned = np.flatnonzero(owner < 0), np.flatnonzero(owner >= 0)
         owner[shared] = builder.owners(Agent.STORAGE, [names[item] for item in shared])
-        items = Items({"storage": Coded.of(names)}, owner, places.of(self._storages))
-        self._discharge = Rates(builder, "storages", items, Role.SERVICE)
-        installed, rates = self._discharge.installed, self._discharge.index
-        self.metered = Metered("storages", self._storages, items, installed, rates, np.arange(len(names)))
-        charge, stock = self._limits(items)
+        self._items = items = Items({"storage": Coded.of(names)}, owner, places.of(storages))
+        self._facilities = totals = Facilities(builder, self._steps, items)
+        discharge = totals.discharge
+        self.metered = Metered("storages", storages, items, discharge.installed, discharge.index, np.arange(len(names)))
 
         # The holders of stock: the owners, whose variables are the totals, and then the tenants of open storage.
-        rented, firm = np.nonzero(balances.may_take(items.place[shared]))
-        storage = np.concatenate([owned, shared[rented]])
-        self._holders = items[storage].used_by(np.concatenate([owner[owned], firm]), places.firms)
-        tenants = self._holders[np.arange(len(owned), len(storage))]
+        self._rented, firm = np.nonzero((balances.may_take(items.place) & places.admitted(storages))[shared])
+        self._storage = storage = np.concatenate([owned, shared[self._rented]])
+        self._holders = holders = items[storage].used_by(np.concatenate([owner[owned], firm]), places.firms)
+        self._tenants = holders[np.arange(len(owned), len(storage))]
         self._services: list[Service] = []
-        held = []
-        for name, total, grain, role in (
-            ("charge", charge, Grain.SLOT, Role.USE),
-            ("discharge", self._discharge.index, Grain.SLOT, Role.USE),
-            ("stock", stock, Grain.STATE, Role.LINK),
-        ):
-            use = builder.variables(name, tenants, grain, role, where=total[shared[rented]] >= 0)
-            self._services.append(Service(builder, name, items[shared], total[shared], grain))
-            self._services[-1].sell(rented, use)
-            held.append(np.concatenate([total[owned], use]))
-        self._charged, self._discharged, self._stock = held
-        self._rented = np.concatenate([np.full(len(owned), -1), rented])
-        balances.take(self._charged, self._holders.owner, self._holders.place)
-        balances.give(self._discharged, self._holders.owner, self._holders.place)
-        self._carry(storage)
+        self._charged = self._rent_flow("charge", totals.charge)
+        self._discharged = self._rent_flow("discharge", discharge.index)
+        balances.take(self._charged, holders.owner, holders.place)
+        balances.give(self._discharged, holders.owner, holders.place)
+
+        held = zip(storage.tolist(), holders.keys["firm"].tolist(), strict=True)
+        initial = case.stack([storages[item].opening_stocks.get(name) for item, name in held], Grain.ROOT)
+        initial = np.broadcast_to(initial, (len(holders), builder.timeline.states, 1))
+        returned = np.array([storages[item].final is None for item in storage], dtype=bool)[:, None, None]
+        final = initial[:, builder.timeline.root] * builder.timeline.is_leaf[:, None] * returned
+        self._stocks = Stocks(self._steps, holders, self._rent_stock(final[len(owned) :]), initial, self._values)
+        self._stocks.fill(self._charged, self._values("efficiency", Grain.SLOT))
+        self._stocks.fill(self._discharged, -1 / self._values("discharge_efficiency", Grain.SLOT))
 
     def _values(self, field: str, grain: Grain) -> np.ndarray:
-        return self.builder.case.stack([getattr(storage, field) for storage in self._storages], grain)
+        """Per holder."""
+        return self._facilities.values(field, grain)[self._storage]
 
-    def _limits(self, items: Items) -> tuple[np.ndarray, np.ndarray]:
-        """Each storage's total charge and stock, within its limits."""
-        builder, timeline = self.builder, self.builder.timeline
-        most = self._values("charge_capacity", Grain.SLOT)
-        charge = builder.variables("charge", items, Grain.SLOT, Role.SERVICE, (0.0, most), where=most > 0)
-        initial = np.broadcast_to(self._values("initial", Grain.ROOT), (len(items), timeline.states, 1))
-        given = np.array([storage.final is not None for storage in self._storages], dtype=bool)[:, None, None]
-        final = np.where(given, self._values("final", Grain.LEAF), initial[:, timeline.root])
-        least, volume = final * timeline.is_leaf[:, None], self._values("volume", Grain.STATE)
-        for item in np.flatnonzero((least > volume).any(axis=(1, 2))):
-            path = ("storages", items.keys["storage"].at(item), "final" if given[item] else "initial")
-            builder.faults.append(Fault(path, "is above `volume`, so the stock due at the end would not fit"))
-        stock = builder.variables("stock", items, Grain.STATE, Role.LINK, (least, volume))
-        most = self._values("throughput", Grain.STATE)
-        rows = builder.rows("throughput", items, Grain.STATE, Role.LIMIT, most, np.isfinite(most), inequality=True)
-        builder.matrix.add(rows, self._discharge.index, builder.slot_hours)
-        return charge, stock
+    def _rent_flow(self, name: str, total: np.ndarray) -> np.ndarray:
+        """Each holder's part of `total`."""
+        on_offer = total[self._shared]
+        use = self.builder.variables(name, self._tenants, Grain.SLOT, Role.USE, where=on_offer[self._rented] >= 0)
+        self._services.append(Service(self.builder, name, self._items[self._shared], on_offer))
+        self._services[-1].sell(self._rented, use)
+        return np.concatenate([total[self._owned], use])
 
-    def _carry(self, storage: np.ndarray) -> None:
-        """Stock = the stock before + inflow - spill + stored charge - discharge."""
-        builder, timeline = self.builder, self.builder.timeline
-        inflow = self._values("inflow", Grain.STATE)[storage]
-        self._spill = builder.variables("spill", self._holders, Grain.STATE, Role.USE, (0.0, inflow), inflow > 0)
-        arriving = inflow + self._values("initial", Grain.ROOT)[storage] * timeline.is_root[:, None]
-        measure = builder.measure(self._holders, Grain.STATE, self._values("volume", Grain.STATE)[storage])
-        self._rows = rows = builder.rows("stock", self._holders, Grain.STATE, Role.CARRY, arriving, measure=measure)
-        builder.matrix.add(rows, self._stock, 1.0)
-        builder.matrix.add(rows, self._stock[:, timeline.parent], -1.0 * ~timeline.is_root[:, None])
-        builder.matrix.add(rows, self._spill, 1.0)
-        builder.matrix.add(rows, self._discharged, builder.slot_hours)
-        builder.matrix.add(rows, self._charged, -builder.slot_hours * self._values("efficiency", Grain.SLOT)[storage])
+    def _rent_stock(self, final: np.ndarray) -> Levels:
+        """Each holder's stocks. Also keeps the rows that price them, in the same form."""
+        steps, items, total = self._steps, self._items[self._shared], self._facilities.stock
+        use = add_levels(steps, self._tenants, Role.USE, 0.0, np.inf, final)
+
+        def rented(name: str, total: np.ndarray, use: np.ndarray, grain: Grain) -> np.ndarray:
+            measure = steps.measure(items) if grain is Grain.SLOT else None
+            service = Service(self.builder, name, items, total[self._shared], grain, measure)
+            service.sell(self._rented, use)
+            return np.concatenate([np.full_like(total[self._owned], -1), service.rows[self._rented]])
+
+        last = closing = rented("stock", total.closing, use.closing, Grain.STATE)
+        first = np.full_like(closing, -1)
+        if steps.cycles:
+            inner = np.arange(total.last.shape[2]) < total.last.shape[2] - 1
+            last = np.where(
+                inner, rented("stock level", np.where(inner, total.last, -1), use.last, Grain.SLOT), closing
+            )
+            own = np.where(steps.passes > 1, total.first, -1)
+            first = rented("stock level in the first pass", own, use.first, Grain.SLOT)
+        self._stock_rows = Levels(first, last)
+        return Levels(*(np.concatenate([own[self._owned], let]) for own, let in zip(total, use, strict=True)))
 
     def tables(self, reading: Reading) -> dict[str, Table]:
-        keys = {name: self._holders.keys[name] for name in ("storage", "firm")}
-        charge, discharge, stock = self._services
-        tariff = np.zeros(self._stock.shape)
-        tariff[self._rented >= 0] = reading.price(stock.rows[self._rented[self._rented >= 0]], Grain.STATE)
-        return {
-            "storage": reading.table(
-                keys,
-                Grain.STATE,
-                stock=reading.level(self._stock),
-                spill=reading.level(self._spill),
-                water_value=reading.price(self._rows, Grain.STATE),
-                stock_tariff=tariff,
-            ),
+        keys, steps, stocks = (
+            {name: self._holders.keys[name] for name in ("storage", "firm")},
+            self._steps,
+            self._stocks,
+        )
+        spill, water_value = reading.level(stocks.spill), reading.price(stocks.rows, Grain.STATE, steps.weight)
+        spilt = (spill * stocks.spill_hours * steps.passes).sum(axis=2, keepdims=True)
+        by_step = {
+            "stock": reading.level(stocks.levels.last),
+            "spill": spill,
+            "water_value": water_value,
+            "stock_tariff": reading.price(self._stock_rows.last, Grain.STATE),
+        }
+        by_state = {name: figures[:, :, -1:] for name, figures in by_step.items()}
+        by_state["spill"] = reading.derived(spilt) if steps.cycles else spill
+        by_state["opening_stock"] = reading.derived(stocks.opening(reading.level))
+        by_step["first_pass_stock"] = reading.level(stocks.levels.first)
+        by_step["first_pass_tariff"] = reading.price(self._stock_rows.first, Grain.STATE)
+        return self._facilities.tables(reading) | {
+            "storage": reading.table(keys, Grain.STATE, **by_state),
+            "stocks": reading.table(keys, Grain.SLOT, bool(steps.cycles), **by_step),
             "storage_flows": reading.table(
                 keys, Grain.SLOT, charge=reading.level(self._charged), discharge=reading.level(self._discharged)
             ),
-            "tariffs": concatenate([charge.tariffs(reading), discharge.tariffs(reading)]),
-            "expansions": self._discharge.expansions(reading),
+            "tariffs": concatenate([service.tariffs(reading) for service in self._services]),
         }
+
+    def warnings(self, reading: Reading) -> list[Fault]:
+        """Without time order, nothing stops a storage from moving more within a period than it can hold."""
+        builder, totals = self.builder, self._facilities
+        if self._steps.cycles or not len(self._holders):
+            return []
+        gain = self._stocks.inflow + self._values("efficiency", Grain.SLOT) * reading.level(self._charged)
+        gain = gain - reading.level(self._discharged) / self._values("discharge_efficiency", Grain.SLOT)
+        net = np.zeros((len(self._items), *builder.slot_hours.shape))
+        np.add.at(net, self._storage, gain * builder.slot_hours)
+        moved = np.minimum(np.maximum(net, 0.0).sum(axis=2), np.maximum(-net, 0.0).sum(axis=2))[:, :, None]
+        volume = np.broadcast_to(totals.volume.level(reading), moved.shape)
+        excess = (moved - volume) / builder.measure(self._items, Grain.STATE).unit
+        excess = np.where(np.isinf(totals.values("throughput", Grain.STATE)), excess, 0.0)
+        found = []
+        for item in np.flatnonzero((excess > _NOTICED).any(axis=(1, 2))):
+            worst = item, np.argmax(excess[item]), 0
+            message = (
+                f"is {volume[worst]:.6g}, but the storage moves {moved[worst]:.6g} between the blocks of one period, "
+                "since blocks have no order. Set `chronological: true` to follow its stock, or limit its `throughput`"
+            )
+            found.append(Fault(("storages", self._items.keys["storage"].at(item), "volume"), message))
+        return found

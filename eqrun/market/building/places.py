@@ -37,6 +37,15 @@ class Places:
     def firm(self, names: Sequence[str | None]) -> np.ndarray:
         return np.array([self._firm[name] for name in names], dtype=int)
 
+    def admitted(self, parts: Sequence[Any]) -> np.ndarray:
+        """Parts x firms: whether the firm is among the part's `users`."""
+        admitted = np.ones((len(parts), len(self.firms)), dtype=bool)
+        for firms, part in zip(admitted, parts, strict=True):
+            if part.users is not None:
+                firms[:] = False
+                firms[self.firm(part.users)] = True
+        return admitted
+
     def node_names(self, place: np.ndarray) -> Coded:
         return Coded(self.node[place], self.nodes)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eqrun.case.case import Case
-from eqrun.case.model.assets import Asset, Plant, Storage
+from eqrun.case.model.assets import Arc, Asset, Converter, MeteredAsset
 from eqrun.case.model.fields import Grain
 from eqrun.market.building.places import Places
 
@@ -12,27 +12,25 @@ def reach(case: Case, places: Places) -> np.ndarray:
     """Firms x places: whether the firm can hold the commodity in that place's zone."""
     spec = case.spec
     holds = np.zeros((len(places.firms), places.count), dtype=bool)
-    owned: list[Plant | Storage] = [
-        *spec.plants.values(),
-        *(storage for storage in spec.storages.values() if storage.firm is not None),
-    ]
-    holds[places.firm([part.firm for part in owned]), places.zone[places.of(owned)]] = True
+    plants = list(spec.plants.values())
+    holds[places.firm([plant.firm for plant in plants]), places.zone[places.of(plants)]] = True
     for demand in spec.demands.values():
         # A negative load is an export, which firms buy.
         if demand.form == "fixed" and np.min(case.values.resolve(demand.quantity, Grain.BLOCK)) < 0:
             place = places.at(demand.node, demand.commodity)
             buyers = places.firm(places.firms if demand.sellers is None else demand.sellers)
             holds[buyers, places.zone[place]] |= places.access[buyers, places.node[place]]
-    origin, end, self_starting = _passages(case, places)
-    allowed = places.access[:, places.node[origin]] & places.access[:, places.node[end]]
+    origin, end, parts, self_starting = passages(case, places)
+    allowed = places.access[:, places.node[origin]] & places.access[:, places.node[end]] & places.admitted(parts).T
     origin, end = places.zone[origin], places.zone[end]
     for passage in np.flatnonzero(self_starting):
         holds[:, origin[passage]] |= allowed[:, passage]
     for storage in spec.storages.values():
+        place = places.at(storage.node, storage.commodity)
+        holds[places.firm(list(storage.opening_stocks)), places.zone[place]] = True
         # Charging and discharging within one block takes no energy of one's own.
         if storage.firm is None and (_has_slots(case) or _ever_negative(case, storage)):
-            place = places.at(storage.node, storage.commodity)
-            holds[:, places.zone[place]] |= places.access[:, places.node[place]]
+            holds[:, places.zone[place]] |= places.access[:, places.node[place]] & places.admitted([storage])[0]
     # Each round goes one passage further from the zones that have just been reached.
     arrived = holds
     while len(ways := np.flatnonzero(arrived[:, origin].any(axis=0))):
@@ -48,19 +46,28 @@ def _has_slots(case: Case) -> bool:
 
 
 def _ever_negative(case: Case, asset: Asset) -> bool:
-    cost = case.values.resolve(asset.cost, Grain.SLOT)
-    return bool((cost.min() if isinstance(cost, np.ndarray) else cost) < 0)
+    """Whether running it might be paid for, by a cost below 0 or through a resource."""
+    amounts = [asset.cost]
+    if isinstance(asset, MeteredAsset):
+        if asset.earns:
+            return True
+        amounts += [*asset.uses.values(), *(case.spec.resources[name].price for name in asset.uses)]
+    resolved = (case.values.resolve(amount, Grain.SLOT) for amount in amounts)
+    return any((amount.min() if isinstance(amount, np.ndarray) else amount) < 0 for amount in resolved)
 
 
-def _passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[bool]]:
-    """Arcs and conversions, and which of them a firm with nothing might still use, by going round in a circle.
+def passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[Arc | Converter], list[bool]]:
+    """Arcs and conversions: their ends, their parts, and which of them a firm with nothing might still use.
 
-    A circle can pay where a cost is negative, where a flow is compulsory, where wheeling fees differ
-    along it, or where converters give back more than they took.
+    It would go round in a circle. That can pay where a cost is negative, where a flow is compulsory, where wheeling
+    fees differ along it, or where converters give back more than they took.
     """
     arcs = list(case.spec.arcs.values())
-    origin, end = places.of(arcs, "origin").tolist(), places.of(arcs, "to").tolist()
-    odd = [_ever_negative(case, arc) or bool(arc.minimum) for arc in arcs]
+    two_way = [arc for arc in arcs if arc.two_way]
+    origin = places.of(arcs, "origin").tolist() + places.of(two_way, "to").tolist()
+    end = places.of(arcs, "to").tolist() + places.of(two_way, "origin").tolist()
+    parts: list[Arc | Converter] = [*arcs, *two_way]
+    odd = [_ever_negative(case, arc) or bool(arc.minimum or arc.minimum_share) for arc in arcs + two_way]
     converters = list(case.spec.converters.values())
     chained = {name for part in converters for name in part.inputs} & {n for part in converters for n in part.output}
     for converter in converters:
@@ -68,7 +75,8 @@ def _passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[
             for given in converter.output:
                 origin.append(places.at(converter.node, taken))
                 end.append(places.at(converter.node, given))
+                parts.append(converter)
                 odd.append(taken in chained)
     has_fee = places.on_grid | _has_slots(case)
     self_starting = [flag or has_fee[one] for flag, one in zip(odd, origin, strict=True)]
-    return np.array(origin, dtype=int), np.array(end, dtype=int), self_starting
+    return np.array(origin, dtype=int), np.array(end, dtype=int), parts, self_starting

@@ -22,8 +22,13 @@ class Reading:
     def level(self, variables: np.ndarray) -> np.ndarray:
         return self._x[variables]
 
-    def price(self, rows: np.ndarray, grain: Grain) -> np.ndarray:
-        return self._y[rows] / self.builder.weight[grain]
+    def price(self, rows: np.ndarray, grain: Grain, passes: Values = 1.0) -> np.ndarray:
+        """A row that stands for several `passes` is priced for one."""
+        return self._y[rows] / (self.builder.weight[grain] * passes)
+
+    def derived(self, figures: np.ndarray, about: np.ndarray | None = None) -> np.ndarray:
+        """Marks figures that are worked out from levels. `about` has the variables whose place they take."""
+        return figures
 
     def margin(self, variables: np.ndarray, grain: Grain) -> np.ndarray:
         """What one more unit would earn its owner: positive at an upper bound, negative at a lower one."""

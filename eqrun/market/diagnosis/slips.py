@@ -8,6 +8,7 @@ import numpy as np
 from eqrun.case.case import Case
 from eqrun.case.model.fields import Grain, Varying
 from eqrun.errors import Fault
+from eqrun.market.building.reach import passages
 from eqrun.market.market import Market
 
 _LISTED = 10  # of each kind
@@ -36,20 +37,18 @@ def _unreached_demands(market: Market) -> Iterator[Fault]:
 def _stranded_plants(market: Market) -> Iterator[Fault]:
     """Walks back from each firm's markets along the arcs and converters that it may use."""
     spec, places = market.case.spec, market.builder.places
-    feeders: dict[int, list[tuple[int, int]]] = {}
-    passages = [(places.at(arc.origin, arc.commodity), places.at(arc.to, arc.commodity)) for arc in spec.arcs.values()]
-    for part in spec.converters.values():
-        passages += [(places.at(part.node, a), places.at(part.node, b)) for a in part.inputs for b in part.output]
-    for origin, end in passages:
-        feeders.setdefault(int(places.zone[end]), []).append((origin, end))
+    feeders: dict[int, list[tuple[int, int, np.ndarray]]] = {}
+    origins, ends, parts, _ = passages(market.case, places)
+    for origin, end, admitted in zip(origins.tolist(), ends.tolist(), places.admitted(parts), strict=True):
+        feeders.setdefault(int(places.zone[end]), []).append((origin, end, admitted))
     outlets = []
     for firm, access in enumerate(places.access):
         zones = set(places.zone[market.sales.items.place[market.sales.firm == firm]].tolist())
         pending = list(zones)
         while pending:
-            for origin, end in feeders.get(pending.pop(), ()):
+            for origin, end, admitted in feeders.get(pending.pop(), ()):
                 zone = int(places.zone[origin])
-                if zone not in zones and access[places.node[origin]] and access[places.node[end]]:
+                if zone not in zones and admitted[firm] and access[places.node[origin]] and access[places.node[end]]:
                     zones.add(zone)
                     pending.append(zone)
         outlets.append(zones)
@@ -62,7 +61,8 @@ def _stranded_plants(market: Market) -> Iterator[Fault]:
 
 def _idle_firms(case: Case) -> Iterator[Fault]:
     spec = case.spec
-    owners = {plant.firm for plant in spec.plants.values()} | {storage.firm for storage in spec.storages.values()}
+    owners = {plant.firm for plant in spec.plants.values()}
+    owners |= {firm for storage in spec.storages.values() for firm in storage.opening_stocks}
     for name in spec.firms:
         if name not in owners:
             yield Fault(("firms", name), "owns no plant or storage, so it has nothing to sell")

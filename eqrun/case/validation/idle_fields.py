@@ -1,0 +1,99 @@
+"""Fields that cannot have an effect, or not the one that they seem to have."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from eqrun.case.model.assets import Storage
+from eqrun.case.model.demands import Demand
+from eqrun.case.model.fields import Grain
+from eqrun.case.model.timeline import years
+from eqrun.case.model.top_level import ASSET_SECTIONS, Spec
+from eqrun.case.model.values import Values
+from eqrun.case.validation.asset_rules import RAMPS, is_barred
+from eqrun.errors import Fault
+
+Found = Iterator[tuple[str, str]]  # a field, with dots between its parts, and a message
+_PER_CENT = 2.0  # an availability above this was hardly meant as a share
+
+
+def idle_fields(spec: Spec, values: Values) -> Iterator[Fault]:
+    for section in ASSET_SECTIONS:
+        for name, asset in getattr(spec, section).items():
+            found = [*_capacity(asset, values), *_lifetimes(spec, asset), *_users(spec, asset)]
+            found += _storage(asset, values) if section == "storages" else ()
+            yield from (Fault((section, name, *field.split(".")), message) for field, message in found)
+    for name, demand in spec.demands.items():
+        yield from (Fault(("demands", name, *field.split(".", 1)), message) for field, message in _demand(spec, demand))
+
+
+def _capacity(asset: Any, values: Values) -> Found:
+    given = asset.model_fields_set
+    if asset.expansion and isinstance(asset.capacity, dict | list):
+        capacity = np.asarray(values.resolve(asset.capacity, Grain.SLOT))
+        if (capacity != capacity[:, :1]).any():
+            yield "capacity", "varies by block, but additions will serve in full in every block. Use `availability`"
+    if "availability" in given:
+        share = np.asarray(values.resolve(asset.availability, Grain.SLOT))
+        if share.max() > _PER_CENT:
+            yield "availability", f"is a share, so {share.max():g} means that many times the installed capacity"
+        elif asset.capacity == np.inf and ((share > 0) & (share != 1)).any():
+            yield "availability", "has no effect above 0, since `capacity` is unlimited"
+    for field in (field for field in RAMPS if field in given):
+        if asset.capacity == np.inf:
+            yield field, "has no effect: it is a share of `capacity`, which is unlimited"
+        elif len(values.timeline.block) == 1:
+            yield field, "has no effect: it holds between the steps of a period, and each period has only one"
+        elif field == "ramp" and given >= set(RAMPS):
+            yield field, "has no effect beside both `ramp_up` and `ramp_down`"
+    for field in ("minimum", "minimum_share") if "two_way" in given and asset.two_way else ():
+        if getattr(asset, field):
+            yield field, "counts both directions of a two-way arc together, so flows that cancel can meet it"
+
+
+def _lifetimes(spec: Spec, asset: Any) -> Found:
+    for field in ("expansion", "volume_expansion", "charge_expansion"):
+        plan = getattr(asset, field) if field in asset.model_fields_set else None
+        outlasts = plan is not None and isinstance(plan.lifetime, float) and len(spec.periods) <= plan.lifetime < np.inf
+        if plan and outlasts and (year := years(spec)) is not None and plan.lifetime <= year[-1] - year[0]:
+            yield f"{field}.lifetime", f"has no effect: it counts periods, not years, and there are {len(year)}"
+
+
+def _users(spec: Spec, asset: Any) -> Found:
+    for firm in (asset.users or ()) if "users" in asset.model_fields_set else ():
+        nodes = [asset.origin, asset.to] if hasattr(asset, "to") else [asset.node]
+        if barred := [node for node in nodes if is_barred(spec, firm, node)]:
+            yield "users", f"{firm!r} cannot use it: {barred[0]!r} is not among that firm's nodes"
+
+
+def _storage(storage: Storage, values: Values) -> Found:
+    given, plan = storage.model_fields_set, storage.expansion
+    if not (storage.charge_capacity or storage.charge_expansion or (plan and plan.charge_capacity)):
+        if not (storage.initial or storage.inflow or storage.inflow_rate):
+            yield (
+                "charge_capacity",
+                "is 0 and there is no inflow or `initial`, so the storage never has anything to give",
+            )
+        for field in ("efficiency", "charge_availability"):
+            if field in given and getattr(storage, field) != 1:
+                yield field, "has no effect: it is on charging, and `charge_capacity` is 0"
+    for field in ("volume", "charge_capacity"):
+        if plan and getattr(plan, field) and getattr(storage, field) == np.inf:
+            yield f"expansion.{field}", f"has no effect: `{field}` is unlimited already; set it, to 0 for a new asset"
+    for field, whole in (("maximum_fill", "volume"), ("charge_availability", "charge_capacity")):
+        share = np.asarray(values.resolve(getattr(storage, field), Grain.SLOT))
+        if getattr(storage, whole) == np.inf and ((share > 0) & (share != 1)).any():
+            yield field, f"has no effect above 0, since `{whole}` is unlimited"
+
+
+def _demand(spec: Spec, demand: Demand) -> Found:
+    if demand.lag and len(spec.periods) == 1:
+        yield "lag", "has no effect with only one period"
+    for field in ("market_power", "maximum_sales"):
+        for firm in getattr(demand, field):
+            if is_barred(spec, firm, demand.node) or (demand.sellers is not None and firm not in demand.sellers):
+                yield f"{field}.{firm}", "has no effect: this firm may not sell here; see `sellers` and its `nodes`"
+    for axis in demand.same_price_across:
+        if len(spec.blocks if axis == "block" else spec.periods) == 1:
+            yield "same_price_across", f"has no effect across {axis}s, since there is only one"

@@ -1,0 +1,1 @@
+"""Installed capacity, its expansion, and the limits that it sets."""
