@@ -15,9 +15,10 @@ class Fault:
     message: str
     file: str | None = None
     line: int | None = None
+    column: str = ""  # in a workbook, the letters that make the line a cell
 
     def __str__(self) -> str:
-        place = f"{self.file}:{self.line}" if self.file and self.line else self.file
+        place = f"{self.file}:{self.column}{self.line}" if self.file and self.line else self.file
         return ": ".join(part for part in (place, ".".join(map(str, self.path)), self.message) if part)
 
 

@@ -24,7 +24,7 @@ CASE_FILE = "solved-case.json"
 SOLVE_TABLES = (
     *("prices", "sales", "production", "flows", "conversions", "expansions", "firms", "operators", "contracts"),
     *("firm_conversions", "resource_prices", "shipments", "storage", "storage_flows", "tariffs", "trades"),
-    "wheeling_fees",
+    *("wheeling_fees", "public_purse", "capacities", "stocks"),
 )
 
 
