@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from eqrun.case.case import Case
-from eqrun.case.validation.validate import validate
+from eqrun.case.load import changed, listed_changes, read_data, read_file
 
 CaseLike = Case | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -19,11 +19,9 @@ def load(source: CaseLike, overrides: Mapping[str, Any] | None = None, *, compet
     """
     if isinstance(source, Case) and not (overrides or competition):
         return source
-    from eqrun.case.load import changed, listed_changes, read_data, read_file
-
     began, changes = time.perf_counter(), listed_changes(overrides or {}, competition)
     if isinstance(source, Case):
-        draft = changed(source, changes)
+        case = changed(source, changes)
     else:
-        draft = read_data(source, changes) if isinstance(source, Mapping) else read_file(source, changes)
-    return replace(validate(draft), seconds=time.perf_counter() - began)
+        case = read_data(source, changes) if isinstance(source, Mapping) else read_file(source, changes)
+    return replace(case, seconds=time.perf_counter() - began)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from eqrun.case.documents.sources import Sources
 from eqrun.case.model.fields import Grain, Varying
@@ -27,7 +28,6 @@ class Case:
     values: Values
     data: dict[str, Any]  # as read, with short forms written out: what overrides apply to
     locate: Sources  # adds the file and line
-    json: str  # the case in one piece, after overrides
     warnings: Sequence[Fault] = ()  # about fields that have no effect, or not the one that they seem to have
     seconds: float = 0.0  # that it took to read
 
@@ -74,6 +74,12 @@ class Case:
         if self.spec.discount_rate and (year := years(self.spec)) is not None:
             discounts = discounts / (1 + self.spec.discount_rate) ** (year - year[0])[:, None]
         return self.timeline.probability * discounts[self.timeline.period, state]
+
+    @cached_property
+    def json(self) -> str:
+        """The case in one piece, after overrides, whatever files and layout it came in."""
+        data = {key: value for key, value in self.spec.written().items() if key not in ("name", "extends", "tables")}
+        return to_json(data, inf_nan_mode="strings").decode()
 
     @property
     def hash(self) -> str:

@@ -3,20 +3,17 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from eqrun.case.case import Case
 from eqrun.case.documents import overrides, shorthand
 from eqrun.case.documents.case_files import read_layer
 from eqrun.case.documents.document import Document
 from eqrun.case.documents.file_names import names_a_table
 from eqrun.case.documents.sources import Layer, Sources
 from eqrun.case.gather import gather
-from eqrun.case.validation.field_types import in_one_piece, typed
-from eqrun.case.validation.unchecked_case import Draft, without_collection
+from eqrun.case.validation.validate import validate
 from eqrun.errors import CaseError, Fault
-
-if TYPE_CHECKING:
-    from eqrun.case.case import Case
 
 Changes = Iterable[tuple[str, Any]]
 
@@ -25,30 +22,27 @@ def listed_changes(overrides: Mapping[str, Any], competition: str | None) -> Cha
     return [*overrides.items(), *([("market.competition", competition)] if competition else [])]
 
 
-@without_collection()
-def read_file(path: str | os.PathLike[str], changes: Changes = ()) -> Draft:
+def read_file(path: str | os.PathLike[str], changes: Changes = ()) -> Case:
     notes: list[Fault] = []
     return _read(Sources([read_layer(path, notes)], notes=notes), Path(path).stem, changes)
 
 
-@without_collection()
-def read_data(data: Mapping[str, Any], changes: Changes = ()) -> Draft:
+def read_data(data: Mapping[str, Any], changes: Changes = ()) -> Case:
     """Paths in `data` are relative to the working folder."""
     return _read(Sources([Layer(None, Path(), Document(dict(data), {}, []))]), "case", changes)
 
 
-@without_collection()
-def changed(case: "Case", changes: Changes) -> Draft:
+def changed(case: Case, changes: Changes) -> Case:
     """`case` with further overrides, without reading its files again."""
     return _finish(case.data, case.name, case.locate.copy(), changes, [])
 
 
-def _read(sources: Sources, name: str, changes: Changes) -> Draft:
+def _read(sources: Sources, name: str, changes: Changes) -> Case:
     faults: list[Fault] = []
     return _finish(gather(sources, faults), name, sources, changes, faults)
 
 
-def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes, faults: list[Fault]) -> Draft:
+def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes, faults: list[Fault]) -> Case:
     for path, value in changes:
         try:
             data, places = overrides.apply(data, [(path, value)])
@@ -64,5 +58,4 @@ def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes,
             Tables(datas := [data], sources, faults).read(datas, [sources.layers[0].folder])
             data = datas[0]
     data = shorthand.expand(data, faults) if sources.overridden else data
-    spec, patched = typed(data, faults)
-    return Draft(name, data, sources, faults, spec, patched, in_one_piece(spec) if spec and not faults else "")
+    return validate(name, data, sources, faults)

@@ -1,6 +1,7 @@
 """Plants, arcs, lines, converters and storages."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -181,8 +182,8 @@ class Storage(Asset):
     throughput: StateLimit = Field(math.inf, description="The most energy released per period.")
 
     @property
-    def opening_stocks(self) -> dict[str, Varying]:
+    def opening_stocks(self) -> Mapping[str, Varying]:
         """`initial`, by the firm that holds it."""
         if self.firm is not None:
             return {self.firm: self.initial}
-        return self.initial if isinstance(self.initial, dict) else {}
+        return self.initial if isinstance(self.initial, Mapping) else {}

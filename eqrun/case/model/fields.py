@@ -8,10 +8,12 @@ from typing import Annotated, Any
 from pydantic_core import PydanticCustomError, core_schema
 
 from eqrun.case import limits
+from eqrun.case.model.series import Series, plain
 from eqrun.errors import FieldPath
 
-Varying = float | list[float] | dict[str, "Varying"]
+Varying = float | list[float] | Series | dict[str, "Varying"]
 _INFINITIES = {".inf": math.inf, "+.inf": math.inf, "-.inf": -math.inf}
+TABLE_ENDINGS = ("csv", "tsv", "txt", "parquet", "xlsx", "xlsm", "xlsb", "xls", "ods")
 UNREAD = Ellipsis  # in place of a value whose fault has been reported already
 
 
@@ -96,7 +98,8 @@ class Number:
     range: Range = Range.ANY
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        return core_schema.no_info_plain_validator_function(self._validated)
+        written = core_schema.plain_serializer_function_ser_schema(plain)
+        return core_schema.no_info_plain_validator_function(self._validated, serialization=written)
 
     def _validated(self, found: Any) -> Varying:
         faults: list[tuple[FieldPath, str]] = []
@@ -110,6 +113,11 @@ class Number:
 
     def read(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> Varying:
         """Adds what is wrong to `faults`."""
+        if isinstance(found, Series):
+            # `plain` writes out a field's own series only, so one inside a mapping becomes a dict.
+            if not path and self.grain is not Grain.CONSTANT and self._holds_for(found):
+                return found
+            found = found.as_dict()
         if isinstance(found, dict) and self.grain is not Grain.CONSTANT:
             if len(found) > 8 and (series := self._series(found)):
                 return series
@@ -117,6 +125,12 @@ class Number:
         if isinstance(found, list | tuple) and self.grain is not Grain.CONSTANT:
             return [self._one(value, (*path, slot), faults) for slot, value in enumerate(found)]
         return self._one(found, path, faults)
+
+    def _holds_for(self, series: Series) -> bool:
+        """A range is an interval, perhaps without 0, so the extremes decide."""
+        sizes = abs(series.numbers)
+        extremes = series.numbers[[series.numbers.argmin(), series.numbers.argmax(), sizes.argmin()]]
+        return all(map(_HOLDS[self.range], extremes)) and sizes.max() <= limits.LARGEST
 
     def _series(self, found: dict[Any, Any]) -> dict[str, Varying] | None:
         """A long mapping of plain, right numbers in one go. For anything else, None."""

@@ -3,12 +3,13 @@
 import json
 from typing import Any
 
-from eqrun.case.model.fields import Grain
+from eqrun.case.model.fields import TABLE_ENDINGS, Grain
 from eqrun.case.model.top_level import ASSET_SECTIONS, LISTED_SECTIONS, SECTIONS, Spec, singular
 
 _NAME = {"type": ["string", "number"]}
 _VARYING = {"$ref": "#/$defs/Varying"}
-_TABLE = {"type": "string", "pattern": r"\.([cC][sS][vV]|[tT][sS][vV]|[tT][xX][tT]|[pP]arquet|PARQUET)(#.+)?$"}
+_ENDINGS = "|".join(ending for one in TABLE_ENDINGS for ending in (one, one.title(), one.upper()))
+_TABLE = {"type": "string", "pattern": rf"\.({_ENDINGS})(#.+| *\*.+)?$"}
 _LISTS = (
     *(("Firm", "nodes"), ("Demand", "sellers"), ("Demand", "same_price_across"), ("Contract", "plants")),
     *((model, "users") for model in ("Arc", "Converter", "Storage")),

@@ -78,6 +78,9 @@ class TableOptions(Fields):
     """How to read tables that do not show it themselves."""
 
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark in a number such as `1,234`.")
+    dates: Literal["day_first", "month_first"] | None = Field(
+        None, description="The order in a date such as `1/2/2030`."
+    )
     encoding: str | None = Field(None, description="The code page of tables that are not Unicode, such as `cp1250`.")
 
 

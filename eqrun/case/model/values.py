@@ -4,6 +4,7 @@ import numpy as np
 
 from eqrun.case import limits
 from eqrun.case.model.fields import Grain, Varying
+from eqrun.case.model.series import Series
 from eqrun.case.model.timeline import Timeline
 from eqrun.case.model.top_level import Spec
 from eqrun.case.suggest import unknown
@@ -24,6 +25,7 @@ class Values:
             kind: {name: position for name, (axis, position) in self.axes.items() if axis == kind} for kind in named
         }
         self._first_slot = np.concatenate([[0], np.cumsum(timeline.slots_in)])
+        self._latest: tuple[list[str], str, np.ndarray | None] = [], "", None
         self._resolved: dict[tuple[int, Grain], tuple[Varying, np.ndarray]] = {}
 
     def width(self, grain: Grain) -> int:
@@ -55,6 +57,10 @@ class Values:
         self, array: np.ndarray, value: Varying, states: np.ndarray, blocks: range, grain: Grain, path: FieldPath
     ) -> None:
         """Write from the general to the particular, so that the nearest value is the one that stays."""
+        if isinstance(value, Series):
+            if self._fill_series(array, value, states, blocks, grain):
+                return
+            value = dict(value)
         if not isinstance(value, dict):
             if isinstance(value, list):
                 self._check_list(value, blocks, grain, path)
@@ -62,7 +68,7 @@ class Values:
             return
         if "default" in value:
             self._fill(array, value["default"], states, blocks, grain, (*path, "default"))
-        if len(value) > 8 and self._fill_series(array, value, states, blocks, grain):
+        if len(value) > 8 and (series := _as_series(value)) and self._fill_series(array, series, states, blocks, grain):
             return
         axis, keys = self._axis(value, grain, path)
         if axis == "periods":
@@ -80,18 +86,13 @@ class Values:
                 continue
             self._fill(array, value[key], some_states, some_blocks, grain, (*path, key))
 
-    def _fill_series(
-        self, array: np.ndarray, value: dict[str, Varying], states: np.ndarray, blocks: range, grain: Grain
-    ) -> bool:
-        """Writes a mapping of plain numbers in one go. False if it is anything else."""
-        timeline, series = self.timeline, {**value}
-        series.pop("default", None)
-        axis = self.axes.get(next(iter(series)), ("", 0))[0]
-        positions = self._positions.get(axis, {})
-        if not series.keys() <= positions.keys() or set(map(type, series.values())) != {float}:
+    def _fill_series(self, array: np.ndarray, series: Series, states: np.ndarray, blocks: range, grain: Grain) -> bool:
+        """Writes it in one go. False if its names are not all of one axis that the grain allows."""
+        timeline, (axis, positions) = self.timeline, self._placed(series.names)
+        if positions is None:
             return False
         numbers = np.full(len(getattr(timeline, axis)), np.nan)
-        numbers[list(map(positions.__getitem__, series))] = list(series.values())
+        numbers[positions] = series.numbers
         cells = self._cells(blocks, grain)
         if axis == "scenarios":
             numbers = timeline.inherited(numbers)[timeline.scenario[states], None]
@@ -103,6 +104,14 @@ class Values:
             return False
         array[states, cells] = np.where(np.isnan(numbers), array[states, cells], numbers)
         return True
+
+    def _placed(self, names: list[str]) -> tuple[str, np.ndarray | None]:
+        """The names' axis and positions. One series tends to have the names of the one before."""
+        if names is not self._latest[0] and names != self._latest[0]:
+            axis = self.axes.get(names[0], ("", 0))[0]
+            positions = list(map(self._positions.get(axis, {}).get, names))
+            self._latest = names, axis, None if None in positions else np.array(positions)
+        return self._latest[1:]
 
     def _cells(self, blocks: range, grain: Grain) -> slice:
         if grain is Grain.SLOT:
@@ -144,3 +153,10 @@ class Values:
         if not missing[state].all():
             where.append(f"block {timeline.blocks[timeline.block[cell] if grain is Grain.SLOT else cell]}")
         raise CaseError([Fault(path, f"has no value for {', '.join(where)}; add one, or a `default`")])
+
+
+def _as_series(value: dict[str, Varying]) -> Series | None:
+    """A mapping of plain numbers, less its default."""
+    named = {**value}
+    named.pop("default", None)
+    return Series(list(named), np.array(list(named.values()))) if set(map(type, named.values())) == {float} else None

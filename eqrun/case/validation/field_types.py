@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
-from pydantic_core import ErrorDetails, ValidationError, to_json
+from pydantic_core import ErrorDetails, ValidationError
 
 from eqrun.case.model.field_lookup import entry_annotation, field_names
 from eqrun.case.model.fields import UNREAD, describe
@@ -47,12 +47,6 @@ def typed(data: dict[str, Any], faults: list[Fault]) -> tuple[Spec | None, set[F
         data = dict(data)
         patched |= {_patch(data, details, copies) for details in errors}
     return None, patched
-
-
-def in_one_piece(spec: Spec) -> str:
-    """As JSON, whatever files and layout the case came in."""
-    data = {key: value for key, value in spec.written().items() if key not in ("name", "extends", "tables")}
-    return to_json(data, inf_nan_mode="strings").decode()
 
 
 def _patch(data: dict[str, Any], error: ErrorDetails, copies: set[int]) -> FieldPath:
@@ -98,7 +92,9 @@ def _reworded(error: ErrorDetails) -> Iterator[Fault]:
     elif kind == "literal_error":
         yield Fault(path, f"must be {error['ctx']['expected']}; found {found}")
     elif kind == "dict_type" and len(path) == 1:
-        yield Fault(path, f"must be a mapping of name: fields, or the name of a .csv or .parquet file; found {found}")
+        yield Fault(
+            path, f"must be a mapping of name: fields, or the name of a .csv, .xlsx or .parquet file; found {found}"
+        )
     elif kind in _EXPECTED:
         yield Fault(path, f"must be {_EXPECTED[kind]}; found {found}")
     else:

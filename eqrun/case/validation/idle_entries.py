@@ -6,6 +6,7 @@ import numpy as np
 
 from eqrun.case.model.field_lookup import Marked
 from eqrun.case.model.fields import Grain, Number, Varying
+from eqrun.case.model.series import Series
 from eqrun.case.model.timeline import Timeline
 from eqrun.case.model.top_level import Spec
 from eqrun.case.model.values import Values
@@ -30,10 +31,10 @@ def states_in_use(spec: Spec, timeline: Timeline, path: FieldPath, grain: Grain)
 def idle_entries(spec: Spec, values: Values, marks: list[Marked]) -> Iterator[Fault]:
     """Resolves each mapping with its entries' numbers in place of their values, to see which are left."""
     for path, value, mark in marks:
-        if not isinstance(mark, Number) or not isinstance(value, dict):
+        if not isinstance(mark, Number) or not isinstance(value, dict | Series):
             continue
         in_use = states_in_use(spec, values.timeline, path, mark.grain)
-        if in_use is None and dict not in set(map(type, value.values())):
+        if in_use is None and not (isinstance(value, dict) and dict in set(map(type, value.values()))):
             continue
         entries: list[tuple[FieldPath, Varying]] = []
         read = values.laid_out(_numbered(value, path, values, entries), mark.grain, path)
@@ -55,7 +56,9 @@ def idle_entries(spec: Spec, values: Values, marks: list[Marked]) -> Iterator[Fa
 
 def _numbered(value: Varying, path: FieldPath, values: Values, entries: list[tuple[FieldPath, Varying]]) -> Varying:
     """A long series over blocks counts as one entry."""
-    if isinstance(value, dict) and not (len(value) > 8 and values.axes.get(next(iter(value)), ("",))[0] == "blocks"):
+    if isinstance(value, dict | Series) and not (
+        len(value) > 8 and values.axes.get(next(iter(value)), ("",))[0] == "blocks"
+    ):
         return {key: _numbered(entry, (*path, key), values, entries) for key, entry in value.items()}
     entries.append((path, value))
     return float(len(entries))

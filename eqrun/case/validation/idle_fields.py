@@ -30,7 +30,7 @@ def idle_fields(spec: Spec, values: Values) -> Iterator[Fault]:
 
 def _capacity(asset: Any, values: Values) -> Found:
     given = asset.model_fields_set
-    if asset.expansion and isinstance(asset.capacity, dict | list):
+    if asset.expansion and not isinstance(asset.capacity, float):
         capacity = np.asarray(values.resolve(asset.capacity, Grain.SLOT))
         if (capacity != capacity[:, :1]).any():
             yield "capacity", "varies by block, but additions will serve in full in every block. Use `availability`"

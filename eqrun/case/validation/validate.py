@@ -1,10 +1,11 @@
-"""From a draft to a Case, reporting faults together."""
+"""From raw data to a Case, reporting faults together."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from eqrun.case import limits
 from eqrun.case.case import Case
-from eqrun.case.documents.sources import prefixes
+from eqrun.case.documents.sources import Sources, prefixes
 from eqrun.case.model.field_lookup import Marked, marked
 from eqrun.case.model.fields import Grain, Lifetime, Names, Number
 from eqrun.case.model.timeline import Timeline, build_timeline
@@ -12,25 +13,26 @@ from eqrun.case.model.top_level import ASSET_SECTIONS, TIME_SECTIONS, Spec, sing
 from eqrun.case.model.values import Values
 from eqrun.case.suggest import unknown
 from eqrun.case.validation.consistency import structure_faults
+from eqrun.case.validation.field_types import typed
 from eqrun.case.validation.idle_entries import idle_entries, states_in_use
 from eqrun.case.validation.idle_fields import idle_fields
 from eqrun.case.validation.time_rules import doubtful_times, value_faults
-from eqrun.case.validation.unchecked_case import Draft
 from eqrun.errors import CaseError, Fault, FieldPath
 
 _MOST_SUGGESTIONS = 100
 _MOST_UNRESOLVED = 100
 
 
-def validate(draft: Draft) -> Case:
-    spec, sources, faults = draft.spec, draft.sources, list(draft.faults)
-    marks = _marks(spec, draft.patched) if spec else []
-    values = _check(spec, marks, draft.patched, faults) if spec else None
+def validate(name: str, data: dict[str, Any], sources: Sources, faults: list[Fault]) -> Case:
+    """`faults` are those that reading has found."""
+    spec, patched = typed(data, faults)
+    marks = _marks(spec, patched) if spec else []
+    values = _check(spec, marks, patched, faults) if spec else None
     if faults or not spec or not values:
         located = dict.fromkeys(map(sources, faults))
         raise CaseError(sorted(located, key=lambda fault: (fault.file or "", fault.line or 0)))
     warnings = [*idle_fields(spec, values), *idle_entries(spec, values, marks), *doubtful_times(spec, values)]
-    return Case(spec.name or draft.name, spec, values.timeline, values, draft.data, sources, draft.json, warnings)
+    return Case(spec.name or name, spec, values.timeline, values, data, sources, warnings)
 
 
 def _marks(spec: Spec, patched: set[FieldPath]) -> list[Marked]:
