@@ -15,6 +15,7 @@ from eqrun.market.demand.conduct import Conduct
 from eqrun.market.demand.demands import Demands
 from eqrun.market.demand.flat_tariffs import add_flat_tariffs
 from eqrun.market.demand.isoelastic import add_isoelastic_demand
+from eqrun.market.demand.kinks import Kinks
 from eqrun.market.demand.sales import Sales
 from eqrun.market.policies.contracts import Contracts
 from eqrun.market.policies.resources import Resources
@@ -31,12 +32,16 @@ class Market:
         self.sales = Sales(builder, balances, self.demands)
         self.conduct = Conduct(builder, self.sales)
         add_isoelastic_demand(builder, self.conduct)
+        self.kinks = Kinks(builder, self.conduct)
         add_flat_tariffs(builder, self.demands)
         self.plants = Plants(builder, balances)
         self.contracts = Contracts(builder, self.plants)
-        self.resources = Resources(builder, self.plants)
-        infrastructure = (part(builder, balances) for part in (Arcs, Lines, Converters, Storages))
-        self._components = (self.sales, self.plants, *infrastructure, balances, self.contracts, self.resources)
+        self.arcs, self.lines = Arcs(builder, balances), Lines(builder, balances)
+        self.converters, self.storages = Converters(builder, balances), Storages(builder, balances)
+        metered = [part.metered for part in (self.plants, self.arcs, self.converters, self.storages)]
+        self.resources = Resources(builder, metered, self.demands)
+        assets = (self.plants, self.arcs, self.lines, self.converters, self.storages)
+        self._components = (self.sales, *assets, balances, self.contracts, self.resources)
         case.refuse(builder.faults)
         self.warnings = [*case.notes, *map(case.locate, builder.warnings)]
         self.problem = builder.finish()

@@ -15,33 +15,34 @@ class Accounts(NamedTuple):
     operators: Table
     total_cost: float
     totals: dict[str, float]  # payments = total_cost + penalties + profits + operator_rents + resource_rents
+    earnings: np.ndarray  # per variable; its sum by owner is the profit or rent, before fixed costs
 
 
 def settle(market: Market, reading: Reading) -> Accounts:
     problem, x, y = market.problem, reading.point.x, reading.point.y
     program, owner, agents = problem.program, problem.variables.owner, problem.agents
 
-    def by_owner(money: np.ndarray) -> np.ndarray:
-        return np.bincount(owner, money, len(agents))
-
-    # On all but sales and consumption, the mapping is the gradient of a cost.
+    # On all but sales and what consumers decide, the mapping is the gradient of a cost.
     spent = x * (program.cost + program.slopes.diagonal() * x / 2)
     for term in program.terms:
         spent[term.columns] += term.curve.cost(x[term.columns])
-    spent[np.isin(problem.variables.role, (Role.SALE, Role.CONSUMPTION))] = 0.0
+    buying = problem.agent == Agent.CONSUMERS
+    # A resource's keeper has no costs: a buy-out is money that it takes.
+    spent[buying | (problem.variables.role == Role.SALE) | (problem.agent == Agent.RESOURCE)] = 0.0
     shortfall = market.contracts.shortfall
-    penalties, taxes = spent[shortfall[shortfall >= 0]].sum(), market.resources.taxes(reading)
-    cost = by_owner(spent)
-    cost[: len(market.plants.fixed_costs)] += market.plants.fixed_costs
-    total_cost = cost.sum() - penalties - taxes.sum()
+    penalties = spent[shortfall[shortfall >= 0]].sum()
+    taxed, taxes = market.resources.taxes(reading)
+    fixed_costs = np.pad(market.plants.fixed_costs, (0, len(agents) - len(market.plants.fixed_costs)))
+    total_cost = spent.sum() + fixed_costs.sum() - penalties - taxed[~buying].sum()
 
     services = (problem.rows.owner == MARKET) & (problem.rows.role != Role.CLEARING)
-    charges = by_owner(x * (program.matrix.T @ (y * services)))
-    revenue, delivery_fees, payments = market.sales.receipts(reading)
-    sells = np.isin(agents, (Agent.FIRM, Agent.TRADER))
-    revenue = np.where(sells, revenue, -charges)
+    charges = x * (program.matrix.T @ (y * services)) * ~buying
+    receipts, delivery_fees, payments = market.sales.receipts(reading)
+    sells = np.isin(problem.agent, (Agent.FIRM, Agent.TRADER))
+    income, outlay = np.where(sells, receipts, -charges), np.where(sells, spent + charges + delivery_fees, spent)
+    revenue = np.bincount(owner, income, len(agents))
     revenue[market.resources.items.owner] += taxes
-    cost = np.where(sells, cost + charges + delivery_fees, cost)
+    cost = np.bincount(owner, outlay, len(agents)) + fixed_costs
     profit = revenue - cost
 
     names = Coded.of(market.builder.owner_names)
@@ -65,4 +66,5 @@ def settle(market: Market, reading: Reading) -> Accounts:
         },
         total_cost=float(total_cost),
         totals={name: float(money) for name, money in totals.items()},
+        earnings=income - outlay,
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from eqrun._version import __version__
 from eqrun.case.model.fields import Grain
+from eqrun.market.demand.short_positions import short_positions
 from eqrun.market.market import Market
 from eqrun.problem.labels import MARKET
 from eqrun.problem.problem import Solution
@@ -52,18 +53,22 @@ def assemble(market: Market, solution: Solution, residual: float, summary: dict[
         reading = market.read(solution.point)
         accounts = settle(market, reading)
         tables = market.tables(reading) | {"firms": accounts.firms, "operators": accounts.operators}
+        doubts = market.storages.warnings(reading)
+    certified = residual <= summary["tolerance"]
+    if certified:
+        market.case.refuse(short_positions(market.kinks, reading, summary["tolerance"]))
     tables["iterations"] = _iterations(solution.history)
     if solution.price_path is not None:
         tables["price_path"] = _price_path(market, solution.price_path)
     summary = summary | {
-        "status": "equilibrium" if residual <= summary["tolerance"] else "not_converged",
+        "status": "equilibrium" if certified else "not_converged",
         "variant": solution.variant,
         "solver": solution.solver,
         "iterations": solution.iterations,
         "residual": residual,
         "total_cost": accounts.total_cost,
         "accounts": accounts.totals,
-        "warnings": [*summary["warnings"], *solution.warnings],
+        "warnings": [*summary["warnings"], *solution.warnings, *map(str, map(market.case.locate, doubts))],
         **solution.details,
     }
     return Result(summary, tables, market.case.json)

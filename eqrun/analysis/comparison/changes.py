@@ -8,7 +8,7 @@ import numpy as np
 
 from eqrun.analysis.comparison.welfare import MARKET_KEYS, Consumers, SurplusChange, surplus_changes
 from eqrun.analysis.study import ResultLike, heading, opened, ratio, tabulated
-from eqrun.results.result import Result, columns
+from eqrun.results.result import Result, columns, made_from
 from eqrun.table import Coded, Table, concatenate, match, names, numbers
 
 
@@ -20,7 +20,8 @@ def compare(a: ResultLike, b: ResultLike) -> Result:
     def stored(table: str, keys: Sequence[str], figures: Sequence[str], absent: float = 0.0) -> Table:
         return _side_by_side(columns(before.result, table), columns(after.result, table), keys, figures, absent)
 
-    demands = _side_by_side(_by_demand(before), _by_demand(after), ["demand"], ["price", "energy", "payment"], np.nan)
+    figures = ["price", "energy", "payment", "rationed"]
+    demands = _side_by_side(_by_demand(before), _by_demand(after), ["demand"], figures, np.nan)
     surplus = tabulated([asdict(change) for change in changes], ["method"], ["change", "habit"])
     firms = [columns(side.result, "firms") | {"energy": energy_sold(side)} for side in (before, after)]
     tables = {
@@ -33,7 +34,7 @@ def compare(a: ResultLike, b: ResultLike) -> Result:
     }
     summary = heading("compare", f"{before.case.name} to {after.case.name}", "compared")
     summary |= welfare_change(before, after, changes) | {"warnings": _warnings(before, after, changes)}
-    return Result(summary, tables)
+    return made_from(Result(summary, tables), [side for side in (a, b) if not isinstance(side, Result)])
 
 
 def welfare_change(a: Consumers, b: Consumers, changes: list[SurplusChange]) -> dict[str, Any]:
@@ -48,10 +49,16 @@ def welfare_change(a: Consumers, b: Consumers, changes: list[SurplusChange]) -> 
     methods, bill = {change.method for change in changes}, float(a.weight @ (a.price * a.quantity))
     return parts | {
         "total_surplus": sum(parts.values()),
+        "public_purse": _purse(b) - _purse(a),  # a part of the operators' surplus
         "surplus_method": next((method for method in ("undefined", "harberger") if method in methods), "exact"),
         "habit_term": float(sum(change.habit for change in changes)),
         "consumer_share_of_bill": parts["consumer_surplus"] / bill if bill else np.nan,
     }
+
+
+def _purse(side: Consumers) -> float:
+    operators = columns(side.result, "operators")
+    return float(numbers(operators, "rent") @ np.array([kind == "resource" for kind in operators["kind"].tolist()]))
 
 
 def energy_sold(side: Consumers) -> np.ndarray:
@@ -66,7 +73,8 @@ def _by_demand(side: Consumers) -> Table:
     # Where next to nothing is bought, the mean by quantity is noise.
     bought = energy > 1e-9 * energy.max(initial=0.0)
     price = np.where(bought, ratio(payment, energy), side.total(side.weight * side.price) / side.total(side.weight))
-    return {"demand": Coded.of(side.names), "price": price, "energy": energy, "payment": payment}
+    rationed = side.total(side.weight * side.rationed)
+    return {"demand": Coded.of(side.names), "price": price, "energy": energy, "payment": payment, "rationed": rationed}
 
 
 def _side_by_side(a: Table, b: Table, keys: Sequence[str], figures: Sequence[str], absent: float) -> Table:

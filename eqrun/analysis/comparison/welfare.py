@@ -1,4 +1,8 @@
-"""Consumer surplus: its level where demand is integrable, and its change between two results everywhere."""
+"""Consumer surplus: its level where demand is integrable, and its change between two results everywhere.
+
+Where load is rationed, those who value it most are taken to be served. The surplus is then what it would be at the
+price on the curve, plus the gap from there down to the cap on each unit bought.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +20,10 @@ from eqrun.results.result import Result, columns, solved_case
 from eqrun.table import Coded, Table, match, numbers
 
 MARKET_KEYS = ("demand", "scenario", "period", "block")
-_NOT_OF_THE_CURVE = {"node", "sellers", "market_power", "minimum_sales", "maximum_sales", "forward_sales"}
+_NOT_OF_THE_CURVE = {
+    *("node", "sellers", "market_power", "minimum_sales", "maximum_sales", "forward_sales"),
+    *("same_price_across", "uses", "earns"),
+}
 
 
 class Consumers:
@@ -35,16 +42,29 @@ class Consumers:
         self.price, self.quantity = numbers(prices, "price")[row], numbers(prices, "quantity")[row]
         self.weight = numbers(self.markets, "weight")
         self.demand = np.repeat(np.arange(len(self.names)), weight.size)
+        # Results from the first release lack the column, and can only have shed fixed loads.
+        shed = np.where(self.system.elastic, 0.0, self._per_market("quantity") - self.quantity)
+        self.rationed = numbers(prices, "rationed")[row] if "rationed" in prices else shed
+        self.value = self.price  # of the last unit bought
+        if (short := self.rationed * self.system.elastic).any():
+            self.value = self.price + self.system.prices(self.quantity) - self.system.prices(self.quantity + short)
+        with np.errstate(invalid="ignore"):
+            self.gap = np.where(self.quantity == 0, 0.0, self.weight * self.quantity * (self.value - self.price))
+
+    def _per_market(self, field: str) -> np.ndarray:
+        values = self.case.stack(
+            [getattr(part, field) for part in self.case.spec.demands.values()], Grain.BLOCK, np.inf
+        )
+        return np.broadcast_to(values, (len(self.names), *self.case.hours.shape)).ravel()
 
     def total(self, per_market: np.ndarray) -> np.ndarray:
         return np.bincount(self.demand, per_market, len(self.names)).astype(float)
 
     def curve(self, demand: str) -> dict[str, object]:
         part = self.case.spec.demands[demand]
-        return {
-            key: getattr(part, key)
-            for key in type(part).model_fields.keys() - {*_NOT_OF_THE_CURVE, "same_price_across"}
-        }
+        # A fixed load's cap is its value; an elastic demand's is only a rule.
+        others = _NOT_OF_THE_CURVE | (set() if part.form == "fixed" else {"price_cap"})
+        return {key: getattr(part, key) for key in type(part).model_fields.keys() - others}
 
     @cached_property
     def integrable(self) -> np.ndarray:
@@ -60,12 +80,12 @@ class Consumers:
     def surplus(self) -> np.ndarray:
         """Per demand, the area between its curve and its price; NaN where that is undefined or infinite."""
         system, power = self.system, self.system.powers.diagonal()
-        caps = self.case.stack([part.price_cap for part in self.case.spec.demands.values()], Grain.BLOCK, np.inf)
-        cap = np.broadcast_to(caps, (len(self.names), *self.case.hours.shape)).ravel()
         with np.errstate(all="ignore"):
-            curved = np.where(power > -1, -self.price * power / (1 + power), np.nan)
-            per_unit = np.where(system.isoelastic, curved, (system.intercept - self.price) / 2)
-            area = self.total(self.weight * self.quantity * np.where(system.elastic, per_unit, cap - self.price))
+            curved = np.where(power > -1, -self.value * power / (1 + power), np.nan)
+            per_unit = np.where(system.isoelastic, curved, (system.intercept - self.value) / 2)
+            per_unit = np.where(system.elastic, per_unit, self._per_market("price_cap") - self.price)
+            per_unit[(self.quantity == 0) & np.isinf(self.value) & (power > -1)] = 0.0
+            area = self.total(self.weight * self.quantity * per_unit + self.gap)
         return np.where(self.integrable & np.isfinite(area), area, np.nan)
 
     @cached_property
@@ -73,7 +93,7 @@ class Consumers:
         """Per market, what one more unit consumed there adds to utility in the states that follow."""
         system, timeline = self.system, self.case.timeline
         relative = sp.diags_array(1 / np.where(system.isoelastic, self.quantity, 1.0))
-        slopes = sp.coo_array(system.slopes + sp.diags_array(self.price) @ system.powers @ relative)
+        slopes = sp.coo_array(system.slopes + sp.diags_array(self.value) @ system.powers @ relative)
         state = np.arange(len(self.price)) // len(timeline.blocks) % timeline.states
         later = (self.weight * self.quantity)[slopes.row] * slopes.data * (state[slopes.row] != state[slopes.col])
         return np.bincount(slopes.col, later, len(self.price))
@@ -121,12 +141,13 @@ def surplus_changes(a: Consumers, b: Consumers) -> list[SurplusChange]:
 
 def _along_the_way(a: Consumers, b: Consumers, row: np.ndarray) -> np.ndarray:
     """Per demand of `a`: the integral of -quantity over price where it is known, its trapezoid, and the habit term."""
-    price, quantity, weight = b.price[row], b.quantity[row], b.weight[row]
-    trapezoid = -(a.weight * a.quantity + weight * quantity) / 2 * (price - a.price)
+    price, quantity, weight = b.value[row], b.quantity[row], b.weight[row]
+    trapezoid = -(a.weight * a.quantity + weight * quantity) / 2 * (price - a.value)
     with np.errstate(all="ignore"):
-        growth, bend = np.log(price / a.price), 1 + 1 / a.system.powers.diagonal()
+        growth, bend = np.log(price / a.value), 1 + 1 / a.system.powers.diagonal()
         stretch = np.where(bend == 0, growth, np.expm1(bend * growth) / bend)
-        integral = np.where(a.system.isoelastic, -weight * a.price * a.quantity * stretch, trapezoid)
+        integral = np.where(a.system.isoelastic, -weight * a.value * a.quantity * stretch, trapezoid)
     known = a.integrable[a.demand] & np.isclose(a.weight, weight, rtol=1e-9, atol=0.0)
     habit = (a.habit + b.habit[row]) / 2 * (quantity - a.quantity)
-    return np.array([a.total(np.where(known, integral, np.nan)), a.total(trapezoid), a.total(habit)])
+    gap = b.gap[row] - a.gap
+    return np.array([a.total(np.where(known, integral + gap, np.nan)), a.total(trapezoid + gap), a.total(habit)])

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from eqrun.analysis.verification.conditions import Conditions
+from eqrun.analysis.verification.kinked_revenue import KinkedRevenue
 from eqrun.problem.labels import MARKET, Agent, Role
 from eqrun.problem.program import Point
 from eqrun.problem.scaling import scale_entries
@@ -21,14 +22,18 @@ REACH = 10.0
 
 
 class Deviations:
-    """A step away from the stored decisions loses gradient'step + step'bend step / 2 + curved costs."""
+    """A step away from the stored decisions loses gradient'step + step'bend step / 2 + curved costs.
+
+    Under a price cap, it gains what its move along the kinked demand curve earns.
+    """
 
     def __init__(self, conditions: Conditions) -> None:
         self._conditions, stored = conditions, conditions.stored
         self._market, self._problem, self._x = stored.market, stored.market.problem, stored.x
         program, labels = self._problem.program, self._problem.variables
         self._costs = [term for term in program.terms if term.curve.name in ("power_cost", "golombek_cost")]
-        smooth = replace(program, terms=tuple(term for term in program.terms if term.positive.any()))
+        smooth = replace(program, terms=tuple(term for term in program.terms if term.curve.name == "curve: isoelastic"))
+        self._outlook = stored.market.kinks.outlook(self._x)
         self._gradient = smooth.reduced_costs(Point(self._x, stored.y * (self._problem.rows.owner == MARKET)))
         slopes = sp.coo_array(smooth.jacobian(self._x))
         kept = labels.owner[slopes.row] == labels.owner[slopes.col]
@@ -42,12 +47,18 @@ class Deviations:
         """Per agent its gain, and how much of a gain errors of the tolerance's size explain at multipliers `y`."""
         problem, program, x = self._problem, self._problem.program, self._x
         owner, unit = problem.variables.owner, problem.variables.unit
-        step = np.zeros(len(x))
+        step, least = np.zeros(len(x)), (program.lower - x)[self._outlook.sale]
+        revenue = KinkedRevenue(self._outlook, least, crossing=False)
         for kind in sorted(set(problem.agent.tolist()) - {Agent.CONSUMERS}):
-            step[problem.agent == kind] = self._best_step(Agent(kind))
-        loss = step * (self._gradient + self._bend @ step / 2)
-        for term in self._costs:
-            loss[term.columns] += term.curve.cost((x + step)[term.columns]) - term.curve.cost(x[term.columns])
+            step[problem.agent == kind] = self._best_step(Agent(kind), revenue)
+        if revenue.two_sided.any():
+            across = step.copy()
+            across[problem.agent == Agent.FIRM] = self._best_step(Agent.FIRM, KinkedRevenue(self._outlook, least, True))
+            step = np.where((self._gains(across) > self._gains(step))[owner], across, step)
+            self.warnings.append(
+                "a firm sells less than its forward sales under a price cap, so its profit is not concave; deviations "
+                "across the kink were tried in all such markets together, and not in each alone"
+            )
         # A wrong price earns on the whole step; a wrong quantity earns its reduced cost or its row's multiplier.
         doubt = tolerance * np.where(self._conditions.stored.derived, self._conditions.stored.chain, 1)
         allowed = (tolerance + self._conditions.spread) * program.worth * np.abs(step)
@@ -59,11 +70,20 @@ class Deviations:
         return {
             "agent": Coded.of(self._market.builder.owner_names)[shown],
             "kind": Coded(problem.agents[shown], [agent.name.lower() for agent in Agent]),
-            "gain": np.maximum(-np.bincount(owner, loss, count), 0.0)[shown] + 0.0,
+            "gain": np.maximum(self._gains(step), 0.0)[shown] + 0.0,
             "allowed": allowed[shown],
         }
 
-    def _best_step(self, kind: Agent) -> np.ndarray:
+    def _gains(self, step: np.ndarray) -> np.ndarray:
+        """Per owner."""
+        x, sale = self._x, self._outlook.sale
+        loss = step * (self._gradient + self._bend @ step / 2)
+        for term in self._costs:
+            loss[term.columns] += term.curve.cost((x + step)[term.columns]) - term.curve.cost(x[term.columns])
+        loss[sale] -= self._outlook.windfall(step[sale])
+        return -np.bincount(self._problem.variables.owner, loss, len(self._problem.agents))
+
+    def _best_step(self, kind: Agent, revenue: KinkedRevenue) -> np.ndarray:
         """Agents share nothing at given prices, so all of one kind go to the solver together."""
         problem, program, x = self._problem, self._problem.program, self._x
         chosen = np.flatnonzero(problem.agent == kind)
@@ -84,6 +104,9 @@ class Deviations:
         limits = program.inequality[rows]
         constraints = [matrix[~limits] @ step == 0] if (~limits).any() else []
         constraints += [matrix[limits] @ step <= room[limits]] if limits.any() else []
+        if kind is Agent.FIRM and len(capped := np.searchsorted(chosen, self._outlook.sale)):
+            kinked, pieces = revenue.loss(step[capped], unit[capped], money)
+            loss, constraints = loss + kinked, constraints + pieces
         own = cp.Problem(cp.Minimize(loss + sum(curved)), constraints)
         attempts: dict[str, dict[str, Any]] = {
             "PIQP": {"eps_abs": 1e-10, "eps_rel": 1e-11, "iterative_refinement_always_enabled": True},

@@ -32,6 +32,7 @@ LEVELS = {
     "storage_flows": ["charge", "discharge"],
     "contracts": ["shortfall"],
     "expansions": ["added"],
+    "resource_prices": ["shortfall"],
 }
 _PRICES = {
     "tariffs": ["tariff"],
@@ -47,6 +48,9 @@ _ADDED: dict[str, list[str] | None] = {
     "stocks": None,
     "shipments": ["backward"],
     "storage": ["opening_stock"],
+    "prices": ["rationed"],
+    "resource_prices": ["earned", "shortfall"],
+    "public_purse": None,
 }
 _TALLIES = ("take", "allowance")  # inequalities whose variable only adds up others, so that they can be made tight
 
@@ -118,10 +122,13 @@ class StoredPoint:
         self.y *= numbering.weights[:-1]
         self.priced = ~np.isnan(self.y) | (market.problem.rows.role == Role.CLEARING)
         self.y = np.nan_to_num(self.y)
-        # A market's marginal value is its clearing price plus the wheeling fees on its load.
+        # A market's marginal value is its clearing price plus the wheeling fees and levies on its load.
         fees = (program.matrix.T @ self.y)[market.demands.quantity.ravel()]
-        value = numbers(self.tables["prices"], "marginal_value") * market.demands.weight
+        value = (numbers(self.tables["prices"], "marginal_value") - market.demands.tax.ravel()) * market.demands.weight
         self.y[market.demands.clearing.ravel()] = value - fees
+        np.copyto(self.x, program.lower, where=np.isnan(self.x) & (program.lower == program.upper))
+        market.demands.rationing.fill(self.x, numbers(self.tables["prices"], "rationed"))
+        self.x = market.kinks.with_shares(self.x)
         self.derived = np.isnan(self.x)
         self._complete(tolerance)
         if any(lacking.values()):

@@ -32,7 +32,9 @@ class Demand(Fields):
         None, description="Line: the price drop per unit of quantity."
     )
     price: Annotated[Any, Number(Grain.BLOCK, Range.POSITIVE)] = Field(None, description="The reference price.")
-    quantity: BlockAmount = Field(None, description="The reference quantity, or the fixed load.")
+    quantity: PerBlock = Field(
+        None, description="The reference quantity, or the fixed load. A negative load is a net export that firms buy."
+    )
     elasticity: Annotated[Any, Number(Grain.BLOCK, Range.NEGATIVE)] = Field(
         None, description="Own-price elasticity at the reference point."
     )
@@ -44,7 +46,9 @@ class Demand(Fields):
     )
     lag: PerBlock = Field(None, description="Elasticity to this block's quantity in the previous state.")
     curve: Literal["linear", "isoelastic"] = Field("linear", description="The curve through the reference point.")
-    price_cap: PerBlock = Field(None, description="Fixed load: the price at which load is shed.")
+    price_cap: Annotated[Any, Number(Grain.BLOCK, Range.LIMIT)] = Field(
+        None, description="The most that consumers pay. What they want at that price and do not get is rationed."
+    )
     sellers: list[FirmName] | None = Field(None, description="Who may sell here. By default all that reach the node.")
     market_power: dict[FirmName, BlockShare] = Field({}, description="`{firm: v}`: conduct in this market alone.")
     minimum_sales: dict[FirmName, BlockAmount] = Field({}, description="`{firm: rate}`: a delivery duty.")
@@ -52,6 +56,10 @@ class Demand(Fields):
         {}, description="`{firm: rate}`: a quota."
     )
     forward_sales: dict[FirmName, PerBlock] = Field({}, description="`{firm: rate}`: volume hedged in advance.")
+    uses: dict[Annotated[str, Names("resources")], PerBlock] = Field(
+        {}, description="`{resource: amount}` per unit of energy bought. Sellers pay, so the price includes it."
+    )
+    earns: dict[Annotated[str, Names("resources")], PerBlock] = Field({}, description="The opposite of `uses`.")
     same_price_across: list[Literal["block", "period"]] = Field([], description="A flat or seasonal tariff.")
 
     @property

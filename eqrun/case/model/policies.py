@@ -25,10 +25,16 @@ class Contract(Fields):
 
 
 class Resource(Fields):
-    """Something that plants use, such as emission rights."""
+    """Any quantity that the rules count: emissions, certificates, import licences, firm capacity."""
 
-    price: PerSlot = Field(0.0, description="A tax per unit used.")
+    price: PerSlot = Field(0.0, description="A tax on net use, and so a subsidy to what earns it.")
     limit: Annotated[Any, Number(Grain.STATE, Range.LIMIT)] = Field(
-        math.inf, description="Shared by all plants. Its clearing price adds to the tax."
+        math.inf, description="The most that all users together use, less what they earn. Its price adds to the tax."
     )
-    per: Literal["period", "horizon"] = Field("period", description="What the limit spans.")
+    required: Annotated[Any, Number(Grain.STATE)] = Field(
+        None, description="The least that is earned, less what is used: a `limit` of the opposite sign."
+    )
+    price_cap: Annotated[Any, Number(Grain.STATE, Range.NOT_NEGATIVE_LIMIT)] = Field(
+        math.inf, description="A shortfall can be bought out at this price, which is on top of `price`."
+    )
+    per: Literal["period", "horizon"] = Field("period", description="What `limit` or `required` spans.")

@@ -26,7 +26,8 @@ def command(a: str, b: str, output: str | None, format: str, quiet: bool, as_jso
     """Show the change in prices, quantities and surplus from the result folder A to the result folder B."""
     from eqrun.analysis.comparison.changes import compare
 
-    folder = study_folder(output, f"{Path(a).resolve().name}-to-{Path(b).resolve().name}", "compare")
+    name = f"{Path(a).resolve().name}-to-{Path(b).resolve().name}"
+    folder = study_folder(output, name, "compare", [a, b], ["demands", "firms", "operators", "prices", "sales"])
     deliver(compare(a, b), folder, format, as_json, None if quiet else _show)
 
 
@@ -41,10 +42,22 @@ def _show(result: "Result") -> None:
     summary = result.summary
     say(f"{summary['name']}: the change from A to B", "bold")
     say(_METHODS[summary["surplus_method"]])
-    sides = {"consumers": "consumer", "producers": "producer", "operators": "operator", "total": "total"}
-    show_table("Surplus", ["", "change"], [(label, summary[f"{side}_surplus"]) for label, side in sides.items()])
+    surplus = {
+        "consumers": summary["consumer_surplus"],
+        "producers": summary["producer_surplus"],
+        "operators": summary["operator_surplus"] - summary["public_purse"],
+        **({"public purse": summary["public_purse"]} if summary["public_purse"] else {}),
+        "total": summary["total_surplus"],
+    }
+    show_table("Surplus", ["", "change"], list(surplus.items()))
     demands = largest_first("demands", "demand", "price_a", "price_b", "energy_a", "energy_b", "surplus_change")
     show_table("Demands", ["demand", "price A", "price B", "energy A", "energy B", "surplus change"], demands)
+    if rationed := [
+        row
+        for row in largest_first("demands", "demand", "rationed_a", "rationed_b")
+        if any(energy > 1e-6 for energy in row[1:])
+    ]:
+        show_table("Rationed energy", ["demand", "A", "B"], rationed)
     firms = largest_first("firms", "firm", "energy_a", "energy_b", "profit_a", "profit_b", "profit_change")
     show_table("Firms", ["firm", "energy A", "energy B", "profit A", "profit B", "change"], firms)
     operators = largest_first("operators", "operator", "kind", "rent_a", "rent_b", "rent_change")

@@ -1,4 +1,12 @@
-"""Market power: what a seller expects its sales to do to its own and its cartel's revenue."""
+"""Market power: what a seller expects its sales to do to its own and its cartel's revenue.
+
+A firm sells in market j until marginal cost = price - mark-up. With w = probability x discount x hours:
+
+    mark-up = -market_power x sum over markets i of (w_i / w_j) x dp_i/dq_j x (cartel's sales - its forward sales)_i
+    mark-up = price_response x (own sales - own forward sales)_j
+
+This file adds the mark-ups that are linear. `isoelastic.py` and `kinks.py` add the others.
+"""
 
 from typing import NamedTuple
 
@@ -8,6 +16,7 @@ import scipy.sparse as sp
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
 from eqrun.market.building.builder import Builder
+from eqrun.market.building.items import spread
 from eqrun.market.demand.sales import Sales
 from eqrun.table import Coded
 
@@ -22,28 +31,26 @@ class Exposure(NamedTuple):
     totals: sp.csr_array  # positions x sales
     forward: np.ndarray  # per position
     market: np.ndarray  # per position
+    own: np.ndarray  # per sale, the position that it adds to
 
 
 class Conduct:
     def __init__(self, builder: Builder, sales: Sales) -> None:
         self.builder, self.sales = builder, sales
-        spec, firms = builder.case.spec, list(builder.case.spec.firms.values())
+        spec, demands = builder.case.spec, sales.demands
         labels = [firm.cartel or name for name, firm in spec.firms.items()]
         if rule := spec.market.competition:
-            labels = ["one"] * len(firms) if rule == "monopoly" else list(spec.firms)
-            power = np.full((len(sales.firm), 1, 1), 0.0 if rule == "perfect" else 1.0)
-            self.response = np.zeros(power.shape)
-        else:
-            local = sales.per_seller("market_power", np.nan)
-            general = [firm.market_power if firm.price_response is None else 0.0 for firm in firms]
-            power = np.where(np.isnan(local), builder.case.stack(general, Grain.BLOCK)[sales.firm], local)
-            response = builder.case.stack([firm.price_response for firm in firms], Grain.BLOCK)
-            self.response = np.where(np.isnan(local), response[sales.firm], 0.0)
+            labels = ["one"] * len(labels) if rule == "monopoly" else list(spec.firms)
         self.cartel = Coded.of(labels).codes
-        self.power = power * ~sales.demands.fixed[sales.demand]
+        power, self.response = sales.conjectures
+        self.power = power * ~demands.fixed[sales.demand]
         self._check((power > self.power).any(axis=(1, 2)))
+        self.strategic = np.zeros(demands.shape, dtype=bool)  # per market, whether a seller expects to move its price
+        seller, state, block = np.nonzero(spread(self.power + self.response, sales.index.shape))
+        self.strategic[sales.demand[seller], state, block] = True
+        self.kinked = self.strategic & demands.rationing.capped
 
-        weighted = builder.weight[Grain.BLOCK] * self.response
+        weighted = builder.weight[Grain.BLOCK] * self.response * ~self.kinked[sales.demand]
         builder.slopes.add(sales.index, sales.index, weighted)
         builder.add_cost(sales.index, -weighted * sales.per_seller("forward_sales", 0.0))
         if self.power.any():
@@ -72,7 +79,7 @@ class Conduct:
             self.builder.faults.append(Fault(path, message))
 
     def exposure(self, slopes: sp.csr_array) -> Exposure:
-        """For prices that move with quantities by `slopes`, markets x markets."""
+        """For prices that move with quantities by `slopes`, markets x markets. Kinked markets have no effects."""
         sales, demands = self.sales, self.sales.demands
         cells = demands.shape[1] * demands.shape[2]
         cell = np.arange(cells)
@@ -92,14 +99,15 @@ class Conduct:
 
         own = (group[self.cartel[sales.firm], sales.demand][:, None] * cells + cell).ravel()
         totals = sp.csr_array((np.ones(len(own)), (own, np.arange(len(own)))), shape=(forward.size, len(own)))
-        power = np.broadcast_to(self.power, sales.index.shape).ravel()
+        power = (self.power * ~self.kinked[sales.demand]).ravel()
         moved = slopes.T.tocsr()[self.market].tocoo(copy=False)
         holder = group[self.cartel[sales.firm[moved.row // cells]], moved.col // cells]
         kept = (holder >= 0) & (power[moved.row] > 0)
         sale, market = moved.row[kept], moved.col[kept]
         values = power[sale] * demands.weight[market] * moved.data[kept]
         effects = sp.csr_array((values, (sale, holder[kept] * cells + market % cells)), shape=totals.shape[::-1])
-        return Exposure(effects, totals, forward.ravel(), (np.nonzero(held)[1][:, None] * cells + cell).ravel())
+        held_in = (np.nonzero(held)[1][:, None] * cells + cell).ravel()
+        return Exposure(effects, totals, forward.ravel(), held_in, own)
 
     @property
     def market(self) -> np.ndarray:

@@ -1,5 +1,13 @@
 """Inverse demand: the prices of all markets as a function of their quantities.
 
+With reference points p0 and q0, own and cross elasticities E, lags L and B = E^-1 (I - L):
+
+    line         p = intercept - slope x q
+    linear       p/p0 - 1 = B (q/q0 - 1)
+    isoelastic   ln(p/p0) = B ln(q/q0)
+
+A market whose q0 is 0 buys nothing at any price, so it is empty: its price stays at p0, and it moves no other.
+
 A market is a demand in one state and block. Markets are numbered demand by demand, then state by state.
 """
 
@@ -22,6 +30,7 @@ class DemandSystem(NamedTuple):
     """Linear markets: p = intercept + slopes @ q. Isoelastic ones: ln(p / price) = powers @ ln(q / quantity)."""
 
     elastic: np.ndarray  # per market
+    empty: np.ndarray  # per market
     isoelastic: np.ndarray  # per market
     intercept: np.ndarray
     slopes: sp.csr_array
@@ -38,6 +47,11 @@ class DemandSystem(NamedTuple):
             logs = np.log(np.where(self.isoelastic, quantities / self.quantity, 1.0))
             return np.where(self.isoelastic, self.price * np.exp(self.powers @ logs), linear)
 
+    def links(self) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of markets: the first one's price depends on the second one's quantity."""
+        moved, mover = (abs(self.slopes) + abs(self.powers)).nonzero()
+        return moved[moved != mover], mover[moved != mover]
+
 
 def demand_system(case: Case) -> DemandSystem:
     demands = list(case.spec.demands.values())
@@ -50,21 +64,27 @@ def demand_system(case: Case) -> DemandSystem:
         return np.repeat(np.array(flags, dtype=bool), shape[1] * shape[2])
 
     reference = marked([demand.form == "reference" for demand in demands])
-    isoelastic = marked([demand.curve == "isoelastic" for demand in demands])
-    price, quantity = each("price", 1.0), np.where(reference, each("quantity"), 1.0)
-    _refuse(case, quantity <= 0, "quantity", "must be positive at a reference point; found 0")
+    quantity = np.where(reference, each("quantity"), 1.0)
+    _refuse(case, quantity < 0, "quantity", "must be 0 or more at a reference point; only a fixed load may be negative")
+    live = quantity > 0
+    reference, isoelastic = reference & live, marked([demand.curve == "isoelastic" for demand in demands]) & live
+    price, quantity = each("price", 1.0), np.where(live, quantity, 1.0)
     market = np.arange(np.prod(shape), dtype=np.int32).reshape(shape)
-    powers = _inverse(case, each("elasticity", 1.0), _cross_elasticities(case, market))
-    lag = each("lag") * spread(~case.timeline.is_root[:, None], shape).ravel()
+    cross, earlier = _cross_elasticities(case, market), market[:, case.timeline.parent].ravel()
+    cross.data *= live[cross.row] & live[cross.col]
+    cross.eliminate_zeros()
+    powers = _inverse(case, each("elasticity", 1.0), cross)
+    lag = each("lag") * spread(~case.timeline.is_root[:, None], shape).ravel() * live * live[earlier]
     if lag.any():
-        before = sp.csr_array((lag, (market.ravel(), market[:, case.timeline.parent].ravel())), shape=powers.shape)
+        before = sp.csr_array((lag, (market.ravel(), earlier)), shape=powers.shape)
         powers = powers - powers @ before
     linear = reference & ~isoelastic
     slopes = scale_entries(powers, price * linear, 1 / quantity)
     return DemandSystem(
         elastic=marked([demand.form != "fixed" for demand in demands]),
+        empty=~live,
         isoelastic=isoelastic,
-        intercept=each("intercept") + price * linear - slopes @ quantity,
+        intercept=each("intercept") + price * (linear | ~live) - slopes @ quantity,
         slopes=slopes - diagonal(each("slope")),
         powers=diagonal(1.0 * isoelastic) @ powers if isoelastic.any() else sp.csr_array(powers.shape),
         price=price,

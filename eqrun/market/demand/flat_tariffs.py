@@ -1,4 +1,9 @@
-"""`same_price_across`: equal prices as part of the consumers' feasible set."""
+"""`same_price_across`: equal prices as part of the consumers' feasible set.
+
+    p_j(q) = p_k(q)   for markets j and k under one tariff
+
+Sellers still get each market's own marginal value for one more unit. The rows' multipliers make up the difference.
+"""
 
 import numpy as np
 import scipy.sparse as sp
@@ -26,7 +31,7 @@ def add_flat_tariffs(builder: Builder, demands: Demands) -> None:
     rhs, where = gap.reshape(partner.shape), partner >= 0
     rows = builder.rows("flat tariff", demands.items, Grain.BLOCK, Role.SAME_PRICE, rhs, where, measure)
     entries = sp.coo_array(differences)
-    builder.matrix.add(rows.ravel()[tied[entries.row]], demands.quantity.ravel()[entries.col], entries.data)
+    builder.matrix.add(rows.ravel()[tied[entries.row]], demands.wanted.ravel()[entries.col], entries.data)
 
 
 def _partners(builder: Builder, demands: Demands) -> np.ndarray:
@@ -39,6 +44,20 @@ def _partners(builder: Builder, demands: Demands) -> np.ndarray:
             ties[~timeline.is_root] = own[timeline.parent[~timeline.is_root]]
         if "block" in demand.same_price_across:
             ties[:, 1:] = own[:, :-1]
+    empty = demands.system.empty
+    return _around(partner.ravel(), empty).reshape(partner.shape) if empty.any() else partner
+
+
+def _around(partner: np.ndarray, empty: np.ndarray) -> np.ndarray:
+    """A market that buys nothing has no curve to tie. The others under its tariff are tied each to the one before."""
+    first = np.where(partner >= 0, partner, np.arange(len(partner)))
+    while (first != first[first]).any():
+        first = first[first]
+    broken = np.isin(first, first[empty])
+    chain = np.flatnonzero(broken & ~empty)
+    chain = chain[np.argsort(first[chain], kind="stable")]
+    partner = np.where(broken, -1, partner)
+    partner[chain[1:]] = np.where(first[chain[1:]] == first[chain[:-1]], chain[:-1], -1)
     return partner
 
 

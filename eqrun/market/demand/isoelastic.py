@@ -1,4 +1,8 @@
-"""The part of the mapping that isoelastic demand adds: consumers' prices and sellers' mark-ups."""
+"""The part of the mapping that isoelastic demand adds: consumers' prices and sellers' mark-ups.
+
+ln(p/p0) = B ln(q/q0),   so   dp_i/dq_j = p_i x B_ij / q_j
+mark-up in j = -market_power x sum over markets i of (w_i / w_j) x p_i x B_ij / q_j x position_i
+"""
 
 from dataclasses import dataclass
 
@@ -13,7 +17,7 @@ from eqrun.problem.terms import Term
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _IsoelasticCurve:
-    """On the isoelastic markets' quantities, followed by the sales to them. dp_i/dq_j = p_i x powers_ij / q_j."""
+    """On the isoelastic markets' quantities, followed by the sales to them. `powers` is B."""
 
     price: np.ndarray
     quantity: np.ndarray
@@ -77,7 +81,7 @@ def add_isoelastic_demand(builder: Builder, conduct: Conduct) -> None:
         totals=exposure.totals[positions][:, sales],
         forward=exposure.forward[positions],
     )
-    columns = np.concatenate([demands.quantity.ravel()[markets], conduct.sales.index.ravel()[sales]])
+    columns = np.concatenate([demands.wanted.ravel()[markets], conduct.sales.index.ravel()[sales]])
     shares = (curve.quantity / np.maximum(np.bincount(curve.sold_in, minlength=len(markets)), 1))[curve.sold_in]
     levels = np.concatenate([curve.quantity, shares])
     builder.terms.append(Term(curve, columns, levels, np.arange(len(columns)) < len(markets)))

@@ -1,4 +1,11 @@
-"""Firms' sales, the pool's trader, and the prices at which they settle."""
+"""Firms' sales, the pool's trader, and the prices at which they settle.
+
+    minimum_sales <= a firm's sales <= maximum_sales    each draws on the firm's balance in the demand's zone
+    sum of the trader's sales on a grid = 0             it buys and sells until prices differ by wheeling fees alone
+
+Under a negative load, sales are negative: the firms buy. A seller gets the price and pays the wheeling fee and the
+levies on what it delivers.
+"""
 
 import numpy as np
 
@@ -29,6 +36,8 @@ class Sales:
         for item in np.flatnonzero((lower > upper).any(axis=(1, 2))):
             path = ("demands", self.items.keys["demand"].at(item), "minimum_sales", self.items.keys["firm"].at(item))
             builder.faults.append(Fault(path, "is above the same firm's maximum_sales"))
+        self.conjectures = self._conjectures()
+        lower, upper = self._at_odd_loads(lower, upper)
         measure = Measure(demands.measure.unit[self.demand], demands.measure.worth[self.demand])
         self.index = builder.variables("sales", self.items, Grain.BLOCK, Role.SALE, (lower, upper), True, measure)
         builder.matrix.add(demands.clearing[self.demand], self.index, -1.0)
@@ -46,6 +55,26 @@ class Sales:
         pairs = zip(self.demand.tolist(), self.firm.tolist(), strict=True)
         values = [getattr(self._parts[demand], field).get(firms[firm]) for demand, firm in pairs]
         return self.builder.case.stack(values, Grain.BLOCK, absent)
+
+    def _conjectures(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each seller's market power and price response."""
+        case, firms = self.builder.case, self.builder.case.spec.firms.values()
+        if rule := case.spec.market.competition:
+            power = np.full((len(self.firm), 1, 1), 0.0 if rule == "perfect" else 1.0)
+            return power, np.zeros(power.shape)
+        local = self.per_seller("market_power", np.nan)
+        general = case.stack([firm.market_power if firm.price_response is None else 0.0 for firm in firms], Grain.BLOCK)
+        response = case.stack([firm.price_response for firm in firms], Grain.BLOCK)
+        return np.where(np.isnan(local), general[self.firm], local), np.where(np.isnan(local), response[self.firm], 0.0)
+
+    def _at_odd_loads(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The bounds on sales, given that some markets export or buy nothing."""
+        demands = self.demands
+        pooled = demands.pooled[self.demand, None, None]
+        buys = (demands.load < 0)[self.demand] & (lower == 0)
+        # An empty market's curve is vertical. It must not be a way to sell to the trader without a mark-up.
+        barred = demands.empty[self.demand] & pooled & (self.conjectures[0] > 0)
+        return np.where(buys, -np.inf, lower), np.where(barred | (buys & ~pooled), lower, upper)
 
     def _add_trader(self) -> None:
         builder, places = self.builder, self.builder.places
@@ -65,31 +94,32 @@ class Sales:
     def prices(self, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
         """What consumers pay, and what one more unit delivered is worth to a seller who takes prices."""
         demands = self.demands
-        value = reading.price(demands.clearing, Grain.BLOCK) + self.balances.load_fee(reading, demands.items.place)
-        on_curve = demands.system.prices(reading.level(demands.quantity).ravel()).reshape(demands.shape)
+        value = reading.price(demands.clearing, Grain.BLOCK) + self._fees(reading)
+        on_curve = demands.system.prices(reading.level(demands.wanted).ravel()).reshape(demands.shape)
         # Under a load of 0 any low multiplier clears. The cost of serving it is the cheapest seller's offer.
-        idle = demands.fixed & (reading.level(demands.quantity) <= 0) & ~demands.pooled[:, None, None]
+        idle = (reading.level(demands.quantity) <= 0) & (demands.load >= 0)
+        idle &= demands.fixed & ~demands.pooled[:, None, None]
         if idle.any():
             gap = np.full(demands.shape, np.inf)
             barred = reading.problem.program.upper[self.index] <= 0
             np.minimum.at(gap, self.demand, np.where(barred, np.inf, -reading.margin(self.index, Grain.BLOCK)))
             value = value + np.where(idle & np.isfinite(gap), gap, 0.0)
-        return np.where(demands.fixed, np.minimum(value, demands.price_cap), on_curve), value
+        return np.minimum(np.where(demands.fixed, value, on_curve), demands.price_cap), value
+
+    def _fees(self, reading: Reading) -> np.ndarray:
+        """Per market, what a seller pays on one unit delivered."""
+        return self.balances.load_fee(reading, self.demands.items.place) + self.demands.levies(reading)
 
     def receipts(self, reading: Reading) -> tuple[np.ndarray, np.ndarray, float]:
-        """Per owner its revenue and the wheeling fees on its deliveries; and what consumers pay in all."""
+        """Per variable, its revenue and the fees and levies on its deliveries; and what consumers pay in all."""
         demands, weight = self.demands, self.builder.weight[Grain.BLOCK]
         price, value = self.prices(reading)
         quantity = reading.level(demands.quantity)
         # Where only the trader buys, it pays its own price and not the consumers'.
         settled = np.where(demands.pooled[:, None, None] & (quantity <= 1e-9 * demands.measure.unit), value, price)
-        demand = np.concatenate([self.demand, self._pooled])
-        seller = np.concatenate([self.firm, self._traders.owner])
-        sold = weight * reading.level(np.concatenate([self.index, self._trades]))
-        revenue, fees = (
-            np.bincount(seller, (sold * per_unit[demand]).sum(axis=(1, 2)), len(self.builder.agents))
-            for per_unit in (settled, self.balances.load_fee(reading, demands.items.place))
-        )
+        demand, sales = np.concatenate([self.demand, self._pooled]), np.concatenate([self.index, self._trades])
+        sold, (revenue, fees) = weight * reading.level(sales), np.zeros((2, reading.problem.program.size))
+        revenue[sales], fees[sales] = sold * settled[demand], sold * self._fees(reading)[demand]
         return revenue, fees, float((weight * price * quantity).sum())
 
     def tables(self, reading: Reading) -> dict[str, Table]:
@@ -98,10 +128,9 @@ class Sales:
         keys = demands.items.keys | {"node": places.node_names(place), "commodity": places.commodity_names(place)}
         price, value = self.prices(reading)
         quantity, weight = reading.level(demands.quantity), self.builder.weight[Grain.BLOCK]
+        figures = {"price": price, "quantity": quantity, "marginal_value": value, "weight": weight}
         return {
-            "prices": reading.table(
-                keys, Grain.BLOCK, price=price, quantity=quantity, marginal_value=value, weight=weight
-            ),
+            "prices": reading.table(keys, Grain.BLOCK, True, **figures, rationed=demands.rationed(reading)),
             "sales": reading.table(self.items.keys, Grain.BLOCK, quantity=reading.level(self.index)),
             "trades": reading.table(self._traders.keys, Grain.BLOCK, quantity=reading.level(self._trades)),
         }

@@ -1,1 +1,1 @@
-"""Contracts, taxes and quotas."""
+"""Contracts, and resources: taxes, subsidies, quotas, certificates and capacity markets."""

@@ -1,4 +1,10 @@
-"""Take-or-pay contracts."""
+"""Take-or-pay contracts.
+
+    take <= the energy that the contract's plants produce       in each state
+    sum of takes + shortfall >= volume                          along each path of the tree
+
+The shortfall costs the penalty, in the last period's money.
+"""
 
 import numpy as np
 
@@ -26,7 +32,7 @@ class Contracts:
         volume = case.stack([part.volume for part in contracts], Grain.LEAF)
         measure = builder.measure(items, Grain.STATE, volume.max(axis=1, keepdims=True) / len(case.spec.periods))
 
-        minimum = case.stack([part.minimum for part in case.spec.plants.values()], Grain.SLOT)
+        minimum = plants.output.lowest
         least = np.zeros((len(contracts), builder.timeline.states, 1))
         np.add.at(least, contract, (np.minimum(minimum[plant], 0.0) * builder.slot_hours).sum(axis=2, keepdims=True))
         take = builder.variables("take", items, Grain.STATE, Role.LINK, (least, np.inf), measure=measure)

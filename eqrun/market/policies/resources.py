@@ -1,48 +1,66 @@
-"""Resources: a tax on use, and a shared limit with its own clearing price."""
+"""Resources: a tax on net use, and a shared limit with its own clearing price. In each state:
+
+    the users' net use = allowed + shortfall           the multiplier is the rent
+    allowed <= limit                                   or, over a horizon, its sum along each path; `required` R is -R
+    shortfall >= 0                                     it costs `price_cap`, so rent <= price_cap
+
+A user pays tax + rent on each unit that it uses, and gets as much for each unit that it earns. It takes both as given.
+The other side of all these payments is the public purse.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from eqrun.case.model.fields import Grain
-from eqrun.market.assets.plants import Plants
+from eqrun.errors import Fault
+from eqrun.market.assets.metering import Metered
 from eqrun.market.assets.services import Service
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items
 from eqrun.market.building.path_totals import add_along_paths
 from eqrun.market.building.reading import Reading
+from eqrun.market.demand.demands import Demands
+from eqrun.market.policies.meters import mean_tax, meters
 from eqrun.problem.labels import Agent, Role
 from eqrun.table import Coded, Table
 
 
 class Resources:
-    def __init__(self, builder: Builder, plants: Plants) -> None:
-        case = builder.case
-        names, resources = list(case.spec.resources), list(case.spec.resources.values())
-        uses = [
-            (plant, names.index(name), amount)
-            for plant, part in enumerate(case.spec.plants.values())
-            for name, amount in part.uses.items()
-        ]
-        plant, self._resource = (np.array([use[part] for use in uses], dtype=int) for part in (0, 1))
-        self._amount = case.stack([use[2] for use in uses], Grain.SLOT)
-        self._output = plants.output.index[plant]
-        self._tax = case.stack([resource.price for resource in resources], Grain.SLOT)
-        self._levy = builder.weight[Grain.SLOT] * self._tax[self._resource] * self._amount
-        builder.add_cost(self._output, self._levy)
-
+    def __init__(self, builder: Builder, assets: Sequence[Metered], demands: Demands) -> None:
+        self.builder, case = builder, builder.case
+        names, self._parts = list(case.spec.resources), list(case.spec.resources.values())
+        self.meters = meters(builder, assets, demands) if names else []
+        # A resource has the scale of its most intensive user, and lies where one of them does.
         place, intensity = np.zeros(len(names), dtype=int), np.zeros(len(names))
-        place[self._resource] = plants.items.place[plant]
-        np.maximum.at(intensity, self._resource, abs(self._amount).max(axis=(1, 2)))
+        for some in reversed(self.meters):
+            place[some.resource] = some.users.place
+            per_energy = abs(some.amount).sum(axis=2, keepdims=True) / builder.period_hours
+            np.maximum.at(intensity, some.resource, per_energy.max(axis=(1, 2)))
         self.items = items = Items({"resource": Coded.of(names)}, builder.owners(Agent.RESOURCE, names), place)
         energy, intensity = builder.measure(items, Grain.STATE), np.where(intensity > 0, intensity, 1.0)[:, None, None]
         measure = Measure(energy.unit * intensity, energy.worth / intensity)
-        used = self._limit(builder, measure)
-        self._rights = Service(builder, "use", items, used, Grain.STATE, measure)
-        builder.matrix.add(self._rights.rows[self._resource], self._output, self._amount * builder.slot_hours)
+        allowed = self._limit(measure)
+        self._rights = Service(builder, "use", items, allowed, Grain.STATE, measure)
+        cap = case.stack([resource.price_cap for resource in self._parts], Grain.STATE)
+        for_sale = (allowed >= 0) & np.isfinite(cap)
+        self.shortfall = builder.variables("buy-out", items, Grain.STATE, Role.SERVICE, where=for_sale, measure=measure)
+        builder.add_cost(self.shortfall, builder.weight[Grain.STATE] * cap)
+        builder.matrix.add(self._rights.rows, self.shortfall, -1.0)
+        for some in self.meters:
+            builder.add_cost(some.variables, builder.weight[Grain.STATE] * some.tax * some.amount)
+            builder.matrix.add(self._rights.rows[some.resource], some.variables, some.amount)
+            if bought := some.users.keys.get("demand"):
+                demands.charge(bought.codes, some.amount / case.hours, some.tax, self._rights.rows[some.resource])
+        self._check(allowed.max(axis=(1, 2)) >= 0)
 
-    def _limit(self, builder: Builder, measure: Measure) -> np.ndarray:
-        """The use of each limited resource per state."""
-        resources, items = list(builder.case.spec.resources.values()), self.items
-        limit = builder.case.stack([resource.limit for resource in resources], Grain.STATE)
+    def _limit(self, measure: Measure) -> np.ndarray:
+        """The use of each limited resource that is allowed in each state."""
+        builder, resources, items = self.builder, self._parts, self.items
+        limit = np.minimum(
+            builder.case.stack([resource.limit for resource in resources], Grain.STATE),
+            -builder.case.stack([resource.required for resource in resources], Grain.STATE, -np.inf),
+        )
         horizon = np.array([resource.per == "horizon" for resource in resources], dtype=bool)[:, None, None]
         ends = horizon & np.isfinite(limit) & builder.timeline.is_leaf[:, None]
         spans = ends.any(axis=1, keepdims=True)
@@ -58,16 +76,53 @@ class Resources:
         add_along_paths(builder, items, measure, rows, allowance, 1.0)
         return used
 
-    def taxes(self, reading: Reading) -> np.ndarray:
-        """Per resource, the expected and discounted tax that it raises."""
-        paid = (self._levy * reading.level(self._output)).sum(axis=(1, 2))
-        return np.bincount(self._resource, paid, len(self.items))
+    def _check(self, limited: np.ndarray) -> None:
+        builder = self.builder
+        counted = {resource for some in self.meters for resource in some.resource.tolist()}
+        for item, (name, resource) in enumerate(builder.case.spec.resources.items()):
+            if resource.required is not None and resource.limit != np.inf:
+                message = "give `limit` or `required`, not both: each is a ceiling on what is used less what is earned"
+                builder.faults.append(Fault(("resources", name, "required"), message))
+            elif item not in counted:
+                builder.warnings.append(Fault(("resources", name), "nothing uses or earns this resource"))
+            elif not limited[item] and resource.price_cap != np.inf:
+                message = "has no effect without a `limit` or `required` to fall short of"
+                builder.warnings.append(Fault(("resources", name, "price_cap"), message))
+            elif resource.per == "horizon" and not {"limit", "required"} & resource.model_fields_set:
+                builder.warnings.append(
+                    Fault(("resources", name, "per"), "has no effect without `limit` or `required`")
+                )
+
+    def taxes(self, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
+        """The expected and discounted tax, less subsidies: per variable that pays it, and per resource."""
+        size = reading.problem.program.size
+        by_variable, by_resource = np.zeros(size + 1), np.zeros(len(self.items))
+        for some in self.meters:
+            paid = self.builder.weight[Grain.STATE] * some.tax * some.use(reading)
+            np.add.at(by_variable, some.variables, paid)
+            np.add.at(by_resource, some.resource, paid.sum(axis=(1, 2)))
+        return by_variable[:size], by_resource
 
     def tables(self, reading: Reading) -> dict[str, Table]:
-        hours, period_hours = reading.builder.slot_hours, reading.builder.period_hours
-        used = np.zeros(self._rights.rows.shape)
-        np.add.at(used, self._resource, (self._amount * hours * reading.level(self._output)).sum(2, keepdims=True))
-        tax = (self._tax * hours).sum(axis=2, keepdims=True) / period_hours
-        rent = reading.price(self._rights.rows, Grain.STATE)
-        table = reading.table(self.items.keys, Grain.STATE, price=tax + rent, tax=tax, rent=rent, used=used)
-        return {"resource_prices": table}
+        builder, weight = self.builder, self.builder.weight[Grain.STATE]
+        used, earned, taxes, subsidies = sums = np.zeros((4, *self._rights.rows.shape))
+        for some in self.meters:
+            use = some.use(reading)
+            parts = use, np.maximum(-use, 0.0), np.maximum(some.tax * use, 0.0), np.maximum(-some.tax * use, 0.0)
+            for total, part in zip(sums, parts, strict=True):
+                np.add.at(total, some.resource, part.sum(axis=2, keepdims=True))
+        tax = mean_tax(builder, builder.case.stack([resource.price for resource in self._parts], Grain.SLOT))
+        rent, shortfall = reading.price(self._rights.rows, Grain.STATE), reading.level(self.shortfall)
+        prices = {"price": tax + rent, "tax": tax, "rent": rent, "used": used, "earned": earned, "shortfall": shortfall}
+        money = {
+            "taxes": taxes,
+            "subsidies": subsidies,
+            "rents": rent * (used - shortfall),
+            "buyouts": rent * shortfall,
+        }
+        money["net"] = taxes - subsidies + rent * used
+        purse: Table = {name: (weight * amounts).sum(axis=(1, 2)) + 0.0 for name, amounts in money.items()}
+        return {
+            "resource_prices": reading.table(self.items.keys, Grain.STATE, True, **prices),
+            "public_purse": {**self.items.keys, **purse},
+        }
