@@ -13,7 +13,7 @@ from eqrun.analysis.structures.screens import Screens
 from eqrun.analysis.study import cartels, ending, heading, labelled, ratio, refuse, tabulated
 from eqrun.errors import NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
-from eqrun.results.result import Result, columns
+from eqrun.results.result import Result, columns, made_from
 from eqrun.solving import solve
 from eqrun.table import Coded, Table, concatenate, names, numbers
 
@@ -78,7 +78,7 @@ def merger(
             deal, buyer, before, stages["merged"], options, on_progress
         )
         warnings += notes
-    return Result(summary | {"warnings": warnings}, tables)
+    return made_from(Result(summary | {"warnings": warnings}, tables), case.locate.files)
 
 
 def _new_name(deal: Deal) -> str:

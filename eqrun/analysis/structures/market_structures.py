@@ -15,7 +15,7 @@ from eqrun.case.model.fields import Grain
 from eqrun.errors import CaseError, NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
 from eqrun.market.building.items import long_table
-from eqrun.results.result import Result, columns
+from eqrun.results.result import Result, columns, made_from
 from eqrun.solving import solve
 from eqrun.table import Coded, Table, concatenate, names, numbers
 
@@ -58,7 +58,7 @@ def structures(
     tables = {name: concatenate([part[name] for part in parts]) for name in parts[0]}
     by_name = {record["structure"]: {key: record.get(key) for key in (*_LABELS[1:], *_FIGURES)} for record in records}
     summary = heading("structures", case.name, "compared") | {"structures": by_name, "warnings": warnings}
-    return Result(summary, {"structures": tabulated(records, _LABELS, _FIGURES)} | tables)
+    return made_from(Result(summary, {"structures": tabulated(records, _LABELS, _FIGURES)} | tables), case.locate.files)
 
 
 def _groups(merge: Sequence[str] | Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:

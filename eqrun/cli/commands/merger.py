@@ -1,20 +1,21 @@
 """`eqrun merger`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from eqrun.cli import common
+from eqrun.cli.banners import without_banners
 from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
 from eqrun.cli.screens import show_pivotal
-from eqrun.cli.studies import deliver, study_folder
+from eqrun.cli.studies import deliver, open_study
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
 
+_TABLES = ("stages", "demands", "firms", "operators", "prices", "gains", "areas", "pivotal")
 _LINES = {
     "price": "mean price",
     "energy": "energy",
@@ -55,10 +56,15 @@ def command(
     from eqrun.analysis.merger.review import merger
 
     sales = _sales(divest)
-    folder = study_folder(output, f"{Path(case_file).stem}-merger", "merger")
-    with progress("solving", quiet) as shown, as_flags(firms="A B", merge="A B", divest="--divest", buyer="--buyer"):
+    case = load_case(case_file, assignments, competition)
+    folder = open_study("merger", case, case_file, output, [*_TABLES, *["remedies"] * options["find_remedy"]])
+    with (
+        progress("solving", quiet) as shown,
+        without_banners(options["solver"]),
+        as_flags(firms="A B", merge="A B", divest="--divest", buyer="--buyer"),
+    ):
         result = merger(
-            load_case(case_file, assignments, competition),
+            case,
             firms,
             divest=sales,
             on_progress=lambda done, total: shown.say(f"tried {done} of {total} remedies", done, total),

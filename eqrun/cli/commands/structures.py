@@ -1,6 +1,5 @@
 """`eqrun structures`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -10,11 +9,12 @@ from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
 from eqrun.cli.screens import show_pivotal
-from eqrun.cli.studies import deliver, study_folder
+from eqrun.cli.studies import deliver, open_study
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
 
+_TABLES = ("structures", "markets", "blocks", "prices", "firms", "areas", "pivotal")
 _LINES = {
     "price": "mean price",
     "energy": "energy",
@@ -52,9 +52,10 @@ def command(
 
     groups = [[name.strip() for name in group.split(",")] for group in merge]
     parts = dict(map(_parts, split))
-    folder = study_folder(output, f"{Path(case_file).stem}-structures", "structures")
+    case = load_case(case_file, assignments)
+    folder = open_study("structures", case, case_file, output, _TABLES)
     with progress("solving each structure", quiet), as_flags(split="--split", merge="--merge"):
-        result = structures(load_case(case_file, assignments), split=parts, merge=groups)
+        result = structures(case, split=parts, merge=groups)
     deliver(result, folder, format, as_json, None if quiet else _show)
 
 
