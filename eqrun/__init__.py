@@ -9,6 +9,7 @@ from eqrun.errors import CaseError, EqrunError, MethodError, NoEquilibrium, NotC
 if TYPE_CHECKING:
     from eqrun.analysis.calibration.fitting import calibrate
     from eqrun.analysis.comparison.changes import compare
+    from eqrun.analysis.lead.leadership import lead
     from eqrun.analysis.merger.review import merger
     from eqrun.analysis.structures.market_structures import structures
     from eqrun.analysis.sweep.runs import sweep
@@ -33,6 +34,7 @@ __all__ = [
     "__version__",
     "calibrate",
     "compare",
+    "lead",
     "load",
     "merger",
     "read_results",
@@ -53,6 +55,7 @@ _HOMES = {
     "solve": "solving",
     "calibrate": "analysis.calibration.fitting",
     "compare": "analysis.comparison.changes",
+    "lead": "analysis.lead.leadership",
     "merger": "analysis.merger.review",
     "report": "reports.page",
     "structures": "analysis.structures.market_structures",

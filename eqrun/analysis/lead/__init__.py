@@ -1,0 +1,1 @@
+"""`eqrun lead`: some agents choose first, knowing how the market will answer."""
