@@ -49,7 +49,7 @@ def test_a_sold_plant_keeps_its_contract_access_and_conduct():
             "b": {"nodes": ["town", "field"], "market_power": 0.5},
             "c": {"nodes": ["town"]},
         },
-        arcs={"pipe": {"from": "field", "to": "town"}},
+        arcs={"pipe": {"from": "field", "to": "town", "users": ["b"]}},
         contracts={"fuel": {"plants": ["pb"], "volume": 55, "penalty": 5}},
     )
     case["plants"]["pb"]["node"] = "field"

@@ -80,6 +80,29 @@ def test_capacity_that_is_built_counts_from_when_it_serves():
     assert screen(case, "markets", "rsi") == approx([10 / 150, 60 / 150])
 
 
+def test_capacity_counts_only_while_it_lasts_and_as_far_as_it_is_available():
+    case = pocket(periods=["one", "two", "three"], blocks={"day": {"shape": [1, 1]}})
+    expansion = {"cost": 1, "limit": {"one": 50, "default": 0}, "lifetime": 1}
+    case["plants"]["sun"] = {"firm": "x", "node": "pocket", "capacity": 20, "expansion": expansion}
+    case["plants"]["sun"]["availability"] = {"day": [1, 0.5]}
+    assert screen(case, "markets", "rsi") == approx([20 / 150, 45 / 150, 20 / 150])
+
+
+@pytest.mark.parametrize(
+    ("section", "fields", "imports"),
+    [
+        ("lines", {"reactance": 1, "availability": 0.5}, 20),
+        ("lines", {"reactance": float("inf")}, 0),
+        ("arcs", {}, 0),
+        ("arcs", {"two_way": True}, 40),
+        ("arcs", {"two_way": True, "users": ["local"]}, 0),
+    ],
+)
+def test_rivals_import_only_where_a_link_is_open_to_them(section, fields, imports):
+    case = pocket(lines={}) | {section: {"tie": {"from": "pocket", "to": "big", "capacity": 40} | fields}}
+    assert screen(case, "pivotal", "rsi", firm="local", area="pocket") == approx([imports / 150])
+
+
 def test_unlimited_capacity_gives_an_unlimited_index_and_no_hhi():
     found = eqrun.structures(duopoly()).summary["structures"]["cournot"]
     assert [found["rsi"], found["pivotal_share"], found["hhi_capacity"]] == approx(

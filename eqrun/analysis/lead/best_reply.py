@@ -87,7 +87,7 @@ class Replier:
         if ((terrain.lower < 0) & (best.move <= terrain.lower) & (best.slope < -terrain.noise)).any():
             explanation = (
                 f"the leader {self._agent.name} can raise its profit without end by withholding, because demand "
-                "cannot do without it. Give that demand a price_cap, or an elasticity"
+                "cannot do without it. Give that demand a price_cap, or a linear curve"
             )
             raise NoEquilibrium(
                 "unbounded", explanation, {"status": "unbounded", "message": explanation, "warnings": []}

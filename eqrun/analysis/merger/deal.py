@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
-from eqrun.analysis.structures.restructuring import restructured
+from eqrun.analysis.structures.restructuring import FIRM_LISTS, restructured
 from eqrun.analysis.study import cartels, editable, refuse
 from eqrun.case.case import Case
 from eqrun.case.suggest import unknown
@@ -93,8 +93,7 @@ def _admit(data: dict[str, Any], buyer: str, seller: str) -> None:
     own, gained = firms[buyer].pop("nodes", None), firms[seller].get("nodes")
     if own is not None and gained is not None:
         firms[buyer]["nodes"] = list(dict.fromkeys([*own, *gained]))
-    shared = [asset for section in ("arcs", "converters", "storages") for asset in data.get(section, {}).values()]
-    for entries, field in ((demands, "sellers"), (shared, "users")):
-        for entry in entries:
+    for section, field in FIRM_LISTS:
+        for entry in data.get(section, {}).values():
             if seller in (entry.get(field) or ()) and buyer not in entry[field]:
                 entry[field] = [*entry[field], buyer]

@@ -12,6 +12,7 @@ from eqrun.case.case import Case
 from eqrun.case.model.fields import Grain
 from eqrun.market.building.items import long_table, spread
 from eqrun.market.building.places import Places
+from eqrun.market.capacity.installed import share_of
 from eqrun.results.result import Result, columns
 from eqrun.table import Coded, match, numbers
 
@@ -36,20 +37,14 @@ class Links(NamedTuple):
 
 class Capacities:
     def __init__(self, case: Case, result: Result) -> None:
-        self.case, self.places, self._expansions = case, Places(case.spec), columns(result, "expansions")
+        self.case, self.places, self._table = case, Places(case.spec), columns(result, "capacities")
 
     def available(self, assets: Mapping[str, Any]) -> np.ndarray:
-        timeline, parts = self.case.timeline, list(assets.values())
-        wanted = long_table(timeline, {"asset": Coded.of(list(assets))}, Grain.STATE, {})
-        added = np.append(numbers(self._expansions, "added"), 0.0)[match(wanted, self._expansions, list(wanted))]
-        added = added.reshape(len(assets), timeline.states)
-        lead = np.array([part.expansion.lead if getattr(part, "expansion", None) else np.inf for part in parts])
-        built = np.zeros(added.shape)
-        for steps in range(len(timeline.periods) if added.any() else 0):
-            decided = timeline.ancestor(steps)
-            built += added[:, decided] * (decided >= 0) * (lead <= steps)[:, None]
-        installed = self._cells(self.case.stack([part.capacity for part in parts], Grain.SLOT) + built[:, :, None])
-        return _share(self._each([getattr(part, "availability", 1.0) for part in parts]), installed)
+        wanted = long_table(self.case.timeline, {"asset": Coded.of(list(assets))}, Grain.STATE, {})
+        expanded = np.append(numbers(self._table, "expanded"), 0.0)[match(wanted, self._table, list(wanted))]
+        existing = self.case.stack([part.capacity for part in assets.values()], Grain.SLOT)
+        installed = self._cells(existing + expanded.reshape(len(assets), self.case.timeline.states, 1))
+        return share_of(self._each([part.availability for part in assets.values()]), np.maximum(installed, 0.0))
 
     def sources(self) -> Sources:
         spec, places = self.case.spec, self.places
@@ -62,23 +57,19 @@ class Capacities:
             place=np.array([places.at(part.node, c) for part, c in zip(parts, commodities, strict=True)], dtype=int),
             owner=places.firm([getattr(part, "firm", None) for part in parts]),
             users=self._users(parts),
-            limit=np.concatenate([self.available(owned), _share(self._each([share for *_, share in outputs]), made)]),
+            limit=np.concatenate([self.available(owned), share_of(self._each([share for *_, share in outputs]), made)]),
         )
 
     def links(self) -> Links:
         spec = self.case.spec
         arcs, lines = list(spec.arcs.values()), list(spec.lines.values())
-        shipped, thermal = (
-            self.available(spec.arcs) * (1 - self._each([a.loss for a in arcs])),
-            self.available(spec.lines),
-        )
+        shipped = self.available(spec.arcs) * (1 - self._each([arc.loss for arc in arcs]))
+        thermal = share_of(np.isfinite(self._each([line.reactance for line in lines])), self.available(spec.lines))
         forward = np.clip(self._each([line.maximum_flow for line in lines], np.inf), 0.0, thermal)
         backward = np.clip(-self._each([line.minimum_flow for line in lines], -np.inf), 0.0, thermal)
         origin, end = (self.places.of([*arcs, *lines], field) for field in ("origin", "to"))
-        users, back = (
-            self._users([*arcs, *lines]),
-            np.array([getattr(a, "two_way", False) for a in arcs] + [True] * len(lines), bool),
-        )
+        users = self._users([*arcs, *lines])
+        back = np.array([arc.two_way for arc in arcs] + [True] * len(lines), dtype=bool)
         return Links(
             origin=np.concatenate([origin, end[back]]),
             end=np.concatenate([end, origin[back]]),
@@ -101,8 +92,3 @@ class Capacities:
     def _cells(self, array: np.ndarray) -> np.ndarray:
         states, slots = self.case.timeline.states, len(self.case.timeline.block)
         return spread(array, (len(array), states, slots)).reshape(len(array), states * slots)
-
-
-def _share(share: np.ndarray, capacity: np.ndarray) -> np.ndarray:
-    """None of an unlimited capacity is 0."""
-    return np.where(share > 0, np.maximum(capacity, 0.0), 0.0) * share

@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
-from eqrun.analysis.study import combined, editable, times
+from eqrun.analysis.study import combined, editable, refuse, times
 from eqrun.case.case import Case
 from eqrun.case.suggest import unknown
-from eqrun.errors import CaseError, Fault
 from eqrun.loading import load
 
 Data = dict[str, Any]
@@ -18,7 +17,7 @@ _SIZES = (
     *("volume", "initial", "final", "inflow", "inflow_rate", "throughput", "minimum_stock", "maximum_stock"),
 )
 _VOLUMES = ("minimum_sales", "maximum_sales", "forward_sales")
-_FIRM_LISTS = (("demands", "sellers"), ("arcs", "users"), ("converters", "users"), ("storages", "users"))
+FIRM_LISTS = (("demands", "sellers"), ("arcs", "users"), ("converters", "users"), ("storages", "users"))
 _MOST_PARTS = 1000
 
 
@@ -32,25 +31,21 @@ def restructured(case: Case, split: Mapping[str, int], merge: Sequence[Sequence[
     return load(data)
 
 
-def _refuse(argument: str, message: str) -> NoReturn:
-    raise CaseError([Fault((), message, argument)])
-
-
 def _replace_firms(data: Data, old: list[str], new: list[str], fields: Data, argument: str) -> None:
     """The new firms stay in a cartel only if it has other members."""
     firms = data["firms"]
     others = {name: firm for name, firm in firms.items() if name not in old}
     outside = {firm.get("cartel") or name for name, firm in others.items()}
     if taken := [name for name in new if name in others or name in outside]:
-        _refuse(argument, f"the new firm would be called {taken[0]!r}, but that name is in use")
+        refuse(argument, f"the new firm would be called {taken[0]!r}, but that name is in use")
     shared = sorted({firms[name].get("cartel") or name for name in old} & outside)
     if len(shared) > 1:
-        _refuse(argument, f"the firms belong to different cartels ({', '.join(shared)})")
+        refuse(argument, f"the firms belong to different cartels ({', '.join(shared)})")
     fields = {key: value for key, value in fields.items() if key != "cartel"} | (
         {"cartel": shared[0]} if shared else {}
     )
     data["firms"] = others | {name: dict(fields) for name in new}
-    for section, field in _FIRM_LISTS:
+    for section, field in FIRM_LISTS:
         for part in data.get(section, {}).values():
             if set(old) & set(part.get(field) or ()):
                 part[field] = [name for name in part[field] if name not in old] + new
@@ -64,13 +59,13 @@ def _replace_firms(data: Data, old: list[str], new: list[str], fields: Data, arg
 def _require_firms(data: Data, firms: list[str], argument: str) -> None:
     for name in firms:
         if name not in data["firms"]:
-            _refuse(argument, unknown("firm", name, data["firms"]))
+            refuse(argument, unknown("firm", name, data["firms"]))
 
 
 def _merge(data: Data, members: list[str]) -> None:
     _require_firms(data, members, "merge")
     if len(members) < 2:
-        _refuse("merge", f"takes two or more different firms; found {', '.join(members) or 'none'}")
+        refuse("merge", f"takes two or more different firms; found {', '.join(members) or 'none'}")
     name, fields = "+".join(members), dict(data["firms"][members[0]])
     reach = [data["firms"][member].get("nodes") for member in members]
     fields.pop("nodes", None)
@@ -99,7 +94,7 @@ def _merge(data: Data, members: list[str]) -> None:
 def _split(data: Data, firm: str, count: int) -> None:
     _require_firms(data, [firm], "split")
     if not isinstance(count, int | np.integer) or not 2 <= count <= _MOST_PARTS:
-        _refuse("split", f"{firm} can be split into 2 to {_MOST_PARTS} parts; found {count!r}")
+        refuse("split", f"{firm} can be split into 2 to {_MOST_PARTS} parts; found {count!r}")
     suffixes = [f"/{part + 1}" for part in range(count)]
     parts = [firm + suffix for suffix in suffixes]
     plants = {name for name, plant in data.get("plants", {}).items() if plant["firm"] == firm}
@@ -111,7 +106,7 @@ def _split(data: Data, firm: str, count: int) -> None:
             del entries[name]
             for suffix in suffixes:
                 if name + suffix in entries:
-                    _refuse("split", f"a part of {name} would be called {name + suffix!r}, but that name is in use")
+                    refuse("split", f"a part of {name} would be called {name + suffix!r}, but that name is in use")
                 own = {"firm": firm + suffix} if "firm" in entry else {"plants": [p + suffix for p in entry["plants"]]}
                 entries[name + suffix] = _share(entry, count) | own
     for demand in data.get("demands", {}).values():
