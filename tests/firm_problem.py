@@ -6,6 +6,8 @@ from collections import defaultdict
 import cvxpy as cp
 import numpy as np
 
+from tests.random_systems import is_ordered
+
 MOST = 1e3  # far above any rate in the random markets; keeps a price taker's problem bounded
 
 
@@ -29,6 +31,36 @@ class World:
         self.leaves = [state for state in self.states if state[1] == periods[-1]]
         self.slots = [(b, k + 1) for b, block in case["blocks"].items() for k in range(len(block["shape"]))]
         self.markets = list(itertools.product(case["demands"], self.states, case["blocks"]))
+        self.worths = np.array([self.worth(state) for state in self.states])
+        self.so_far = np.array([[other in self.path(state) for other in self.states] for state in self.states], float)
+        # Each cycle's slots, pass after pass, and the hours that each step spends in each slot.
+        self.cycles = []
+        for _, slots in itertools.groupby(self.slots, lambda slot: case["blocks"][slot[0]].get("cycle")):
+            slots = list(slots)
+            self.cycles.append(slots * self.repeats(slots[0][0]))
+        self.steps = [{(b, k): self.hours(b) / self.repeats(b)} for cycle in self.cycles for b, k in cycle]
+        if not is_ordered(case):
+            self.steps = [{slot: self.hours(slot[0]) for slot in self.slots}]
+
+    def repeats(self, block):
+        return self.case["blocks"][block].get("repeats", 1)
+
+    def stock_tariffs(self, storage):
+        """States x steps, discounted. The passes between a cycle's first and last are free."""
+        if not is_ordered(self.case):
+            tariff = self.reported("storage", "stock_tariff", "storage")
+            return np.array([[self.worth(state) * tariff[storage, state]] for state in self.states])
+        first, last = (self.reported("stocks", column, "storage") for column in ("first_pass_tariff", "stock_tariff"))
+        rates = []
+        for state, cycle in itertools.product(self.states, self.cycles):
+            for step, slot in enumerate(cycle):
+                key, is_first, is_last = (
+                    (storage, state, *slot),
+                    slot not in cycle[:step],
+                    slot not in cycle[step + 1 :],
+                )
+                rates.append(self.worth(state) * (first[key] * is_first + last[key] * is_last))
+        return np.reshape(rates, (len(self.states), -1))
 
     def at(self, value, state, block=None):
         return next(value[key] for key in (*state, block) if key in value) if isinstance(value, dict) else value
@@ -88,6 +120,8 @@ class FirmProblem:
         self.tariff = world.reported("tariffs", "tariff", "asset", "service", "commodity")
         self.times = [(state, block, slot) for state in world.states for block, slot in world.slots]
         self.weight = np.array([world.worth(state) * world.hours(block) for state, block, _ in self.times])
+        self.in_state = np.array([[time[0] == state for state in world.states] for time in self.times], float)
+        self.levy = world.reported("resource_prices", "price", "resource")
         self.produce()
         self.ship_and_convert()
         self.store()
@@ -119,69 +153,137 @@ class FirmProblem:
         self.gains.append(-self.weight * [tariff or 0 for tariff in tariffs] @ rate)
         return rate
 
+    def added(self, plan):
+        """Per state, what a plan adds."""
+        world = self.world
+        if not plan:
+            return np.zeros(len(world.states))
+        added = cp.Variable(len(world.states), bounds=[plan.get("minimum", 0), plan["limit"]])
+        self.gains.append(-plan["cost"] * world.worths @ added)
+        if "total_limit" in plan:
+            self.limits.append(world.so_far @ added <= plan["total_limit"])
+        return added
+
+    def serving(self, plan, added):
+        """Per state, what is left of the additions."""
+        world, shares = self.world, plan.get("lifetime", len(self.world.states))
+        shares = shares if isinstance(shares, list) else [1] * shares
+        vintages = [dict(zip(world.path(s)[::-1][plan.get("lead", 0) :], shares, strict=False)) for s in world.states]
+        return np.array([[left.get(state, 0) for state in world.states] for left in vintages], float) @ added
+
     def owned(self, asset):
-        world, rate = self.world, cp.Variable(len(self.times), bounds=[0, MOST])
+        """The rate, and what each state adds to its capacity."""
+        world, rate, plan = self.world, cp.Variable(len(self.times), bounds=[0, MOST]), asset.get("expansion", {})
         self.gains.append(
             -self.weight * self.each(asset["cost"]) @ rate - self.weight * asset["quadratic_cost"] @ rate**2
         )
-        capacity = self.each(asset.get("capacity", MOST))
-        if plan := asset.get("expansion"):
-            added = cp.Variable(len(world.states), bounds=[0, plan["limit"]])
-            self.gains.append(-plan["cost"] * np.array([world.worth(state) for state in world.states]) @ added)
-            decided = [world.path(state)[::-1][plan["lead"] :] for state, _, _ in self.times]
-            capacity = capacity + np.array([[s in earlier for s in world.states] for earlier in decided], float) @ added
-        self.limits.append(rate <= capacity)
-        return rate
+        serving = self.serving(plan, added := self.added(plan))
+        installed = self.each(asset.get("capacity", MOST)) + self.in_state @ serving
+        self.limits.append(rate <= cp.multiply(self.each(asset.get("availability", 1)), installed))
+        self.limits.append(rate >= asset.get("minimum_share", 0) * installed)
+        for field, sign in (("ramp_up", 1), ("ramp_down", -1)):
+            if ramp := asset.get(field, asset.get("ramp")):
+                for state, cycle in itertools.product(world.states, world.cycles):
+                    steps = [self.times.index((state, *slot)) for slot in cycle]
+                    for before, after in set(itertools.pairwise(steps)):
+                        self.limits.append(sign * (rate[after] - rate[before]) <= ramp * installed[after])
+        for resource, amount in asset.get("capacity_earns", {}).items():
+            paid = amount * world.worths * [self.levy[resource, state] for state in world.states]
+            self.gains.append(paid @ (asset["capacity"] + serving))
+        return rate, added
 
     def produce(self):
-        world, charge = self.world, self.world.reported("resource_prices", "price", "resource")
+        world = self.world
         for name, plant in self.case["plants"].items():
             if plant["firm"] != self.firm:
                 continue
-            rate = self.owned(plant)
+            rate, _ = self.owned(plant)
             self.inject(rate, plant["node"], plant["commodity"])
-            for resource, amount in plant.get("uses", {}).items():
-                self.gains.append(-amount * self.weight * [charge[resource, time[0]] for time in self.times] @ rate)
+            for field, sign in (("uses", -1), ("earns", 1)):
+                for resource, amount in plant.get(field, {}).items():
+                    self.gains.append(
+                        sign * amount * self.weight * [self.levy[resource, t[0]] for t in self.times] @ rate
+                    )
+            if k := plant.get("depletion_cost"):
+                # Each state pays k/2 (total after^2 - total before^2): one quadratic form in the states' energies.
+                after, before = world.so_far, world.so_far - np.eye(len(world.states))
+                form = k / 2 * (after.T * world.worths @ after - before.T * world.worths @ before)
+                self.gains.append(
+                    -cp.quad_form(
+                        rate, cp.psd_wrap(self.energy(np.eye(rate.size)).T @ form @ self.energy(np.eye(rate.size)))
+                    )
+                )
             for contract in (deal for deal in self.case["contracts"].values() if deal["plants"] == [name]):
                 for leaf in world.leaves:
-                    taken = np.array([state in world.path(leaf) for state in world.states], float) @ self.energy(rate)
+                    taken = world.so_far[world.states.index(leaf)] @ self.energy(rate)
                     self.gains.append(-world.worth(leaf) * contract["penalty"] * cp.pos(contract["volume"] - taken))
+
+    def may_use(self, asset):
+        return self.firm in asset.get("users", [self.firm])
 
     def ship_and_convert(self):
         for name, arc in self.case["arcs"].items():
-            rate = self.rented(name, "transport", arc["commodity"])
-            self.inject(-rate, arc["from"], arc["commodity"])
-            self.inject((1 - arc["loss"]) * rate, arc["to"], arc["commodity"])
+            ways = [("transport", "from", "to"), *[("backward transport", "to", "from")] * arc.get("two_way", False)]
+            for service, start, end in ways if self.may_use(arc) else ():
+                rate = self.rented(name, service, arc["commodity"])
+                self.inject(-rate, arc[start], arc["commodity"])
+                self.inject((1 - arc["loss"]) * rate, arc[end], arc["commodity"])
         for name, converter in self.case["converters"].items():
-            rate = self.rented(name, "conversion", "gas")
-            self.inject(-rate, converter["node"], "gas")
-            self.inject(converter["inputs"]["gas"] * rate, converter["node"], "power")
+            if self.may_use(converter):
+                rate = self.rented(name, "conversion", "gas")
+                self.inject(-rate, converter["node"], "gas")
+                self.inject(converter["inputs"]["gas"] * rate, converter["node"], "power")
 
     def store(self):
-        world = self.world
-        rent = {(key[0], key[2]): v for key, v in world.reported("storage", "stock_tariff", "storage", "firm").items()}
-        before = np.array([[world.parent[state] == other for other in world.states] for state in world.states], float)
         for name, storage in self.case["storages"].items():
-            stock, arriving = cp.Variable(len(world.states), nonneg=True), 0
-            if "firm" not in storage:
+            if "firm" not in storage and self.may_use(storage):
                 charge, discharge = (self.rented(name, way, storage["commodity"]) for way in ("charge", "discharge"))
-                self.gains.append(-np.array([world.worth(s) * rent.get((name, s), 0) for s in world.states]) @ stock)
-            elif storage["firm"] == self.firm:
-                charge, discharge = (
-                    cp.Variable(len(self.times), bounds=[0, storage["charge_capacity"]]),
-                    self.owned(storage),
-                )
-                inflow = np.array([world.at(storage["inflow"], state) for state in world.states])
-                arriving = cp.Variable(len(inflow), bounds=[0, inflow]) + storage["initial"] * (1 - before.sum(axis=1))
-                least = [storage["initial"] * (state in world.leaves) for state in world.states]
-                self.limits += [stock <= storage["volume"], stock >= least]
+                stocks = self.follow(storage, storage.get("initial", {}).get(self.firm, 0), charge, discharge)
+                self.gains.append(-self.world.stock_tariffs(name).ravel() @ stocks)
+            elif storage.get("firm") == self.firm:
+                charge, (discharge, added) = cp.Variable(len(self.times), nonneg=True), self.owned(storage)
+                stocks = self.follow(storage, storage.get("initial", 0), charge, discharge)
+                self.limits.append(charge <= self.in_state @ self.enlarged(storage, "charge_capacity", added))
+                steps = np.repeat(np.eye(len(self.world.states)), stocks.size // len(self.world.states), axis=0)
+                volume = steps @ self.enlarged(storage, "volume", added)
+                self.limits += [stocks <= storage.get("maximum_fill", 1) * volume]
+                self.limits += [stocks >= storage.get("minimum_fill", 0) * volume]
+                self.limits += [stocks >= storage.get("minimum_stock", 0)]
+                self.limits += [stocks <= storage["maximum_stock"]] if "maximum_stock" in storage else []
                 self.limits += [self.energy(discharge) <= storage["throughput"]] if "throughput" in storage else []
             else:
                 continue
-            self.limits.append(
-                stock == before @ stock + arriving + self.energy(storage["efficiency"] * charge - discharge)
-            )
             self.inject(discharge - charge, storage["node"], storage["commodity"])
+
+    def enlarged(self, storage, field, discharge_added):
+        """Per state, the installed volume or charge capacity."""
+        plan, own = storage.get("expansion", {}), storage.get(field.split("_")[0] + "_expansion", {})
+        brought = np.diag([self.world.at(plan.get(field, 0), state) for state in self.world.states]) @ discharge_added
+        return storage[field] + self.serving(plan, brought) + self.serving(own, self.added(own))
+
+    def follow(self, storage, initial, charge, discharge):
+        """The stock after each step of each state, with every pass of a cycle written out."""
+        world, whole = self.world, sum(block["hours"] for block in self.case["blocks"].values())
+        stocks = cp.Variable(len(world.states) * len(world.steps), nonneg=True)
+        opening = cp.Variable() if storage.get("cyclic") else initial
+        inflow = self.each(storage.get("inflow", 0)) / whole + self.each(storage.get("inflow_rate", 0))
+        net = storage["efficiency"] * charge - discharge / storage.get("discharge_efficiency", 1)
+        lasts, carries = np.zeros((stocks.size, len(self.times))), np.zeros((stocks.size, stocks.size))
+        for row, (state, step) in enumerate(itertools.product(world.states, world.steps)):
+            for slot, hours in step.items():
+                lasts[row, self.times.index((state, *slot))] = hours
+            if row % len(world.steps):
+                carries[row, row - 1] = 1
+            elif world.parent[state]:
+                carries[row, (world.states.index(world.parent[state]) + 1) * len(world.steps) - 1] = 1
+        before = carries @ stocks + (1 - carries.sum(axis=1)) * opening
+        kept = (1 - storage.get("standing_loss", 0)) ** lasts.sum(axis=1)
+        self.limits.append(
+            stocks == cp.multiply(kept, before) + lasts @ (net + cp.Variable(len(inflow), bounds=[0, inflow]))
+        )
+        ends = stocks[[(world.states.index(leaf) + 1) * len(world.steps) - 1 for leaf in world.leaves]]
+        self.limits.append(ends == opening if storage.get("cyclic") else ends >= storage.get("final", initial))
+        return stocks
 
     def sell(self):
         world, firms, demands = self.world, self.case["firms"], self.case["demands"]
@@ -204,6 +306,9 @@ class FirmProblem:
         self.gains.append(
             weight * [value[m] if pooled and bought[m] < 1e-7 else price[m] for m in world.markets] @ sales
         )
+        for resource in self.case["resources"]:
+            owed = [demands[m[0]].get("uses", {}).get(resource, 0) * self.levy[resource, m[1]] for m in world.markets]
+            self.gains.append(-weight * owed @ sales)
 
         # What the firm expects its change in sales to do to prices, times all that it and its cartel have at stake.
         local = [demands[name].get("market_power", {}).get(self.firm) for name, _, _ in world.markets]
@@ -212,6 +317,16 @@ class FirmProblem:
         partners = [name for name, firm in firms.items() if firm.get("cartel", name) == me.get("cartel", self.firm)]
         change = sales - np.array([sold[self.firm, *market] for market in world.markets])
         moves = weight[:, None] * world.slopes() * power
-        self.gains.append((sum(map(position, partners)) @ moves - weight * response * position(self.firm)) @ change)
-        curvature = np.diag(weight * response) - (moves + moves.T) / 2
+        loss = weight * response * position(self.firm) - sum(map(position, partners)) @ moves
+        # At a cap, selling less lifts no price, and selling more lowers it only once nobody is rationed.
+        free = np.array(
+            [
+                price[m] < demands[m[0]].get("price_cap", np.inf) - 1e-6 or "slope" not in demands[m[0]]
+                for m in world.markets
+            ]
+        )
+        rationed = world.reported("prices", "rationed", "demand")
+        beyond = cp.pos(change - np.array([rationed[market] for market in world.markets]))
+        self.gains += [-(loss * free) @ change, -np.maximum(loss * ~free, 0) @ beyond]
+        curvature = (np.diag(weight * response) - (moves + moves.T) / 2) * free
         self.gains.append(-cp.quad_form(change, cp.psd_wrap(curvature)))
