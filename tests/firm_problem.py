@@ -184,8 +184,8 @@ class FirmProblem:
         for field, sign in (("ramp_up", 1), ("ramp_down", -1)):
             if ramp := asset.get(field, asset.get("ramp")):
                 for state, cycle in itertools.product(world.states, world.cycles):
-                    steps = [self.times.index((state, *slot)) for slot in cycle]
-                    for before, after in set(itertools.pairwise(steps)):
+                    steps = [self.times.index((state, *slot)) for slot in dict.fromkeys(cycle)]
+                    for before, after in itertools.pairwise(steps):
                         self.limits.append(sign * (rate[after] - rate[before]) <= ramp * installed[after])
         for resource, amount in asset.get("capacity_earns", {}).items():
             paid = amount * world.worths * [self.levy[resource, state] for state in world.states]

@@ -94,7 +94,7 @@ def _change_storages(rng, case, number, hours):
         if "firm" in storage:
             storage["inflow_rate"] = number(0, 4)
         elif rng.random() < 0.5:
-            storage["initial"] = {firm: 2.5 * hours for firm in list(case["firms"])[:2]}
+            storage["initial"] = dict.fromkeys(list(case["firms"])[:2], 2.5 * hours)
         elif rng.random() < 0.5:
             storage["users"] = ["f0", "f1"]
         kind = rng.choice(["cyclic", "leaky", "bounded"])

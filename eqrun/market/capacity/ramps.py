@@ -2,7 +2,7 @@
 
     -ramp_down x installed <= rate(t) - rate(t - 1) <= ramp_up x installed
 
-In a cycle that repeats, the first step follows the last. Nothing ties one cycle or period to the next.
+A cycle's first step is free: nothing ties it to the pass, the cycle or the period before.
 """
 
 from collections.abc import Sequence
@@ -27,9 +27,6 @@ def add_ramps(
 ) -> None:
     if (cycles := builder.case.cycles) is None:
         return
-    steps = np.arange(len(cycles.first))
-    before = np.where(cycles.starts, cycles.last, steps - 1)
-    follows = (~cycles.starts | (cycles.passes > 1)) & (before != steps)
     for field, sign in (("ramp_up", 1.0), ("ramp_down", -1.0)):
         given = [asset.ramp if getattr(asset, field) is None else getattr(asset, field) for asset in assets]
         ramp = builder.case.stack(given, Grain.SLOT)
@@ -37,10 +34,10 @@ def add_ramps(
         ramp = np.where(limited, ramp, 0.0)
         most = share_of(ramp, installed.existing)
         some = np.flatnonzero((limited := limited & np.isfinite(most)).any(axis=(1, 2)))
-        needed, rate = limited[some] & follows & (rates[some] >= 0), rates[some]
+        needed, rate = limited[some] & ~cycles.starts & (rates[some] >= 0), rates[some]
         rows = builder.rows(
             "ramp", items[some], Grain.SLOT, Role.LIMIT, most[some], needed, part_of(measure, some), inequality=True
         )
         builder.matrix.add(rows, rate, sign)
-        builder.matrix.add(rows, rate[:, :, before], -sign)
+        builder.matrix.add(rows, np.roll(rate, 1, axis=2), -sign)
         installed.enter(builder, rows, some, -ramp[some])
