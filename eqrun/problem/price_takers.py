@@ -42,7 +42,8 @@ class Merger:
         self._handovers = np.flatnonzero(self._private & inlets)
         is_common[trades.columns[needed]] = False
         self._columns, self._rows = np.flatnonzero(~is_common), np.flatnonzero(~held | self._private)
-        self._joint_rows, self._joint_trades = _one_of_each(self._place), _one_of_each(self._kind)
+        self._joint_rows = _largest_of_each(self._place, original.rows.unit)
+        self._joint_trades = _largest_of_each(self._kind, original.variables.unit[trades.columns])
         self.size = len(self._columns) + len(self._joint_trades) + len(self._handovers)
 
     @cached_property
@@ -130,10 +131,13 @@ def _upstream(outlets: np.ndarray, trades: Trades) -> np.ndarray:
     return reached[:root]
 
 
-def _one_of_each(group: np.ndarray) -> np.ndarray:
-    members = np.zeros(group.max(initial=-1) + 1, dtype=int)
-    members[group[group >= 0]] = np.flatnonzero(group >= 0)
-    return members
+def _largest_of_each(group: np.ndarray, size: np.ndarray) -> np.ndarray:
+    """One member of each group from 0 up."""
+    members, most = np.flatnonzero(group >= 0), np.zeros(group.max(initial=-1) + 1)
+    np.maximum.at(most, group[members], size[members])
+    largest, chosen = members[size[members] == most[group[members]]], np.zeros(len(most), dtype=int)
+    chosen[group[largest]] = largest
+    return chosen
 
 
 def _summing(target: np.ndarray, count: int) -> sp.csr_array:
