@@ -12,7 +12,7 @@ from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
 from eqrun.problem.trades import Trades, entries
 
-_TRACE = 1e-12  # of a holding's size: a source that gives every firm a share of a place through which nothing flows
+_TRACE = 1e-13  # of what passes a place: it gives every firm a share where nothing flows, or all flows in a circle
 _WORTH_IT = 0.9  # of the variables, at most, may be left
 
 
@@ -85,26 +85,28 @@ class Merger:
         given = np.where(self._private, 0.0, np.maximum(program.rhs - program.matrix @ x, 0.0))
         given[self._handovers] = handed
         firm = self._original.rows.owner
-        brought = np.zeros((len(self._joint_rows), firm[held].max() + 1))
-        brought[self._place[held], firm[held]] = given[held] + _TRACE * self._original.rows.unit[held]
-        share, common = self._shares(brought, flow), self._kind >= 0
+        share, common = self._shares(given, flow), self._kind >= 0
         source = trades.source[common]
         x[trades.columns[common]] += share[self._place[source], firm[source]] * flow[self._kind[common]]
         return Point(x, y)
 
-    def _shares(self, brought: np.ndarray, flow: np.ndarray) -> np.ndarray:
-        """Places x firms, as is what the firms have `brought` to the joint firm."""
+    def _shares(self, given: np.ndarray, flow: np.ndarray) -> np.ndarray:
+        """Places x firms, from what each holding has `given` to the joint firm and the `flow` on each joint trade."""
+        rows, held, count = self._original.rows, self._place >= 0, len(self._joint_rows)
         arrivals = self._trades.arrivals[self._joint_trades].tocoo()
-        joint = self._place[arrivals.col] >= 0
+        joint = held[arrivals.col]
         trade, end = arrivals.row[joint], self._place[arrivals.col[joint]]
         amount, start = arrivals.data[joint] * flow[trade], self._place[self._trades.source[self._joint_trades[trade]]]
-        passing = brought.sum(axis=1) + np.bincount(end, amount, len(brought))
+        arriving, brought = np.bincount(end, amount, count), np.zeros((count, rows.owner[held].max() + 1))
+        traces = _TRACE * (arriving[self._place[held]] + _TRACE * rows.unit[held])
+        brought[self._place[held], rows.owner[held]] = given[held] + traces
+        passing = brought.sum(axis=1) + arriving
         if not len(trade):
             return brought / passing[:, None]
         from scipy.sparse.linalg import splu
 
-        mixing = sp.csc_array((amount / passing[end], (end, start)), shape=(len(brought),) * 2)
-        shares = splu(sp.eye_array(len(brought), format="csc") - mixing).solve(brought / passing[:, None]).clip(0.0)
+        mixing = sp.csc_array((amount / passing[end], (end, start)), shape=(count, count))
+        shares = splu(sp.eye_array(count, format="csc") - mixing).solve(brought / passing[:, None]).clip(0.0)
         return shares / shares.sum(axis=1, keepdims=True)
 
 
