@@ -13,8 +13,7 @@ from eqrun.problem.scaling import Scaling
 from eqrun.solvers import check_solver
 
 
-def run_method(problem: Problem, method: str, options: Options) -> Solution:
-    """Raises `Infeasible` or `Unbounded` where there is no equilibrium."""
+def check_options(method: str, options: Options) -> None:
     if method not in VARIANTS:
         raise MethodError(f"unknown method {method!r}; choose from {', '.join(VARIANTS)}")
     if options.variant not in (None, *VARIANTS[method]):
@@ -25,6 +24,11 @@ def run_method(problem: Problem, method: str, options: Options) -> Solution:
         raise MethodError("the direct method runs on one machine; a cluster serves benders, dw, auction and sweeps")
     if options.solver:
         check_solver(options.solver)
+
+
+def run_method(problem: Problem, method: str, options: Options) -> Solution:
+    """Raises `Infeasible` or `Unbounded` where there is no equilibrium."""
+    check_options(method, options)
     program = problem.program
     if not program.size or (method == "direct" and options.variant != "pies"):
         solution = solve_directly(problem, options)
