@@ -34,9 +34,9 @@ class Arcs:
         is_two_way = np.array([arc.two_way for arc in arcs], dtype=bool)
         self._two_way = both = np.flatnonzero(is_two_way)
         returning = Items(items[both].keys, items.owner[both], self._end[both])
-        self._forward, self._backward = self._directions(builder, returning)
+        forward, backward = self._directions(builder, returning)
         meter = np.concatenate([np.arange(len(arcs)), both])
-        flows = np.concatenate([self._forward, self._backward]) if len(both) else self._forward
+        flows = np.concatenate([forward, backward]) if len(both) else forward
         add_running_costs(builder, flows, [arcs[arc] for arc in meter], part_of(self._flow.measure, meter))
         self.metered = Metered("arcs", arcs, items, self._flow.installed, flows, meter)
 
@@ -44,17 +44,18 @@ class Arcs:
         kept = 1 - case.stack([arc.loss for arc in arcs], Grain.SLOT)
         self._shippers = items[arc].used_by(firm, places.firms)
         self._shipments = builder.variables("shipment", self._shippers, Grain.SLOT, Role.SHIPMENT)
-        self._transport = Service(builder, "transport", items, self._forward)
+        self._transport = Service(builder, "transport", items, forward)
         self._transport.sell(arc, self._shipments)
         balances.take(self._shipments, firm, origin[arc])
         balances.give(self._shipments, firm, self._end[arc], kept[arc])
 
         self._returners = np.flatnonzero(is_two_way[arc])
         arc, firm = arc[self._returners], firm[self._returners]
-        shippers = returning[np.searchsorted(both, arc)].used_by(firm, places.firms)
+        self._returned_on = np.searchsorted(both, arc)
+        shippers = returning[self._returned_on].used_by(firm, places.firms)
         self._returns = builder.variables("backward shipment", shippers, Grain.SLOT, Role.SHIPMENT)
-        self._back_transport = Service(builder, "backward transport", returning, self._backward)
-        self._back_transport.sell(np.searchsorted(both, arc), self._returns)
+        self._back_transport = Service(builder, "backward transport", returning, backward)
+        self._back_transport.sell(self._returned_on, self._returns)
         balances.take(self._returns, firm, self._end[arc])
         balances.give(self._returns, firm, origin[arc], kept[arc])
 
@@ -71,10 +72,12 @@ class Arcs:
         return forward, backward
 
     def tables(self, reading: Reading) -> dict[str, Table]:
-        flow, both = reading.level(self._forward), self._two_way
-        flow[both] = reading.derived(flow[both] - reading.level(self._backward), about=self._flow.index[both])
         quantity, backward = reading.level(self._shipments), np.zeros(self._shipments.shape)
         backward[self._returners] = reading.level(self._returns)
+        flow, both = reading.level(self._flow.index), self._two_way
+        net = np.zeros(flow[both].shape)
+        np.add.at(net, self._returned_on, quantity[self._returners] - backward[self._returners])
+        flow[both] = reading.derived(net, about=self._flow.index[both])
         return self._flow.tables(reading) | {
             "flows": flows_table(reading, self._items, self._end, flow, self._flow.rent(reading)),
             "shipments": reading.table(self._shippers.keys, Grain.SLOT, quantity=quantity, backward=backward),
