@@ -21,7 +21,7 @@ def derivatives(
     dx, dy = response.to(mapping + prices, rows, bounds)
 
     # On consumption the mapping is minus the weighted price on the curve. A fixed load pays its multipliers.
-    load = demands.quantity.ravel()
+    load = demands.wanted.ravel()
     on_curve = -(response.jacobian[load] @ dx + mapping[load])
     marginal = (program.matrix.T @ (dy * (problem.rows.owner == MARKET)[:, None]))[load]
     shed = response.at_lower[load] & (program.lower < program.upper)[load]
