@@ -17,6 +17,7 @@ from eqrun.problem.labels import Role
 from eqrun.problem.program import Point
 from tests.firm_problem import FirmProblem, World
 from tests.random_markets import random_market
+from tests.random_systems import is_ordered, random_system
 from tests.support import column, elastic_prices
 
 seeds = st.integers(0, 10**6)
@@ -25,7 +26,7 @@ few = settings(max_examples=25)
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_firm_gains_by_deviating(seed):
-    case = random_market(seed)
+    case = (random_system if seed % 3 else random_market)(seed)
     result = eqrun.solve(case)
     world = World(case, result)
     for firm in case["firms"]:
@@ -45,12 +46,18 @@ def test_a_cournot_firm_gains_by_leaving_the_competitive_outcome():
 @few
 @given(seeds, st.booleans())
 def test_the_accounts_close(seed, nonlinear):
-    result = eqrun.solve(random_market(seed, nonlinear=nonlinear))
+    result = eqrun.solve(random_system(seed, nonlinear=nonlinear))
     paid = sum(row["weight"] * row["price"] * row["quantity"] for row in result.table("prices").to_pylist())
     costs = result.summary["total_cost"] + result.summary["accounts"]["penalties"]
     earned = sum(column(result, "firms", "profit")) + sum(column(result, "operators", "rent"))
     assert costs + earned == pytest.approx(paid, rel=1e-6)
-    assert min(column(result, "operators", "rent"), default=0) >= -1e-6 * paid
+
+
+@few
+@given(seeds)
+def test_an_operator_without_duties_makes_no_loss(seed):
+    result = eqrun.solve(random_market(seed))
+    assert min(column(result, "operators", "rent"), default=0) >= -1e-6 * result.summary["accounts"]["payments"]
 
 
 def in_other_units(data, money, rate, time, field=None, inside=None):
@@ -80,10 +87,10 @@ def test_changing_units_changes_no_price(seed, money, rate, time):
 @few
 @given(seeds)
 def test_reordering_the_file_changes_no_price(seed):
-    case, rng = random_market(seed), random.Random(seed)
+    case, rng = random_system(seed), random.Random(seed)
 
     def shuffled(data, field=None):
-        if not isinstance(data, dict) or field == "periods":
+        if not isinstance(data, dict) or field == "periods" or (field == "blocks" and is_ordered(case)):
             return rng.sample(data, len(data)) if field == "commodities" else data
         return {key: shuffled(data[key], key) for key in rng.sample(list(data), len(data))}
 
@@ -114,7 +121,7 @@ def test_splitting_a_scenario_into_equal_twins_changes_no_price(seed):
 @few
 @given(seeds, st.booleans())
 def test_a_corrupted_point_fails_the_certificate(seed, nonlinear):
-    problem = Market(eqrun.load(random_market(seed, nonlinear=nonlinear))).problem
+    problem = Market(eqrun.load(random_system(seed, nonlinear=nonlinear))).problem
     point, rng = solve_directly(problem, Options(None, None, 1e-6)).point, np.random.default_rng(seed)
     assert certify(problem, point).residual <= 1e-6
 
