@@ -9,6 +9,7 @@ from typing import NoReturn
 from eqrun.errors import MethodError, NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
 from eqrun.market.diagnosis.explain import explain_infeasibility, explain_unboundedness, explain_withholding
+from eqrun.market.diagnosis.slips import likely_slips
 from eqrun.market.market import Market
 from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.choice import run_method
@@ -17,7 +18,7 @@ from eqrun.problem.certificate import certify
 from eqrun.problem.idle_tariffs import with_plain_idle_tariffs
 from eqrun.problem.problem import Infeasible, Problem, Solution, Unbounded
 from eqrun.results.assemble import assemble, outline
-from eqrun.results.result import Result
+from eqrun.results.result import Result, made_from
 
 
 def solve(
@@ -33,11 +34,13 @@ def solve(
     cluster: str | None = None,
     price_path: bool = False,
     on_iteration: Callable[[dict[str, float]], None] | None = None,
+    on_warnings: Callable[[list[str]], None] | None = None,
 ) -> Result:
     """Returns a certified equilibrium. The arguments are those of `eqrun solve`.
 
-    `on_iteration` is called with each row of an iterative method's log. Raises `CaseError`, `MethodError`,
-    `NoEquilibrium`, or `NotConverged` with the best point found.
+    `on_iteration` is called with each row of an iterative method's log, and `on_warnings` before solving, with the
+    warnings of `eqrun validate`. Raises `CaseError`, `MethodError`, `NoEquilibrium`, or `NotConverged` with the best
+    point found.
     """
     limits = {"tol": tol, "max_iterations": max_iterations, "time_limit": time_limit, "workers": workers}
     for name, limit in limits.items():
@@ -46,6 +49,8 @@ def solve(
     case = load(case)
     began = time.perf_counter()
     market = Market(case)
+    if on_warnings:
+        on_warnings([str(warning) for warning in (*market.warnings, *likely_slips(market))])
     seconds = {"read": case.seconds, "build": time.perf_counter() - began, "solve": 0.0, "write": 0.0}
     deadline = time.time() + (time_limit or math.inf)
     tolerance = tol or default_tolerance(method)
@@ -72,6 +77,7 @@ def solve_market(market: Market, method: str, options: Options, seconds: dict[st
         fail("unbounded", withholding)
     solved = time.perf_counter()
     result = assemble(market, solution, residual, outline(market, method, options.tolerance, seconds))
+    made_from(result, market.case.locate.files)
     result.summary["seconds"] = seconds | {"solve": solved - began, "write": time.perf_counter() - solved}
     if not certified:
         result.summary["message"] = f"{solution.stopped} (residual {residual:.2g}, tolerance {options.tolerance:g})"

@@ -21,16 +21,16 @@ from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import Scaling
 from eqrun.problem.structure import Part, batches, components, parts
 from eqrun.solvers import open_session
-from eqrun.solvers.session import Effort, Outcome
+from eqrun.solvers.interior_point import InteriorPoint
+from eqrun.solvers.session import Effort, Ending, Outcome
 
 _FINISH = "mcp, going on from there"
 _MERGE_ABOVE = 2_000  # variables
 _SPLIT_ABOVE = 20_000  # variables
-_OURS_ABOVE = 10_000  # variables
 _BATCH = 4_000  # variables: enough to hide the overhead of a solve, few enough to stay in the cache
 _LONG = 200_000  # variables; such a solve gets its own process, so that Ctrl-C and the time limit can end it
+_GRACE = 2.0  # seconds past the time limit, in which a worker can hand in its best point
 _NEAR = 1e-2  # a residual from which a few more interior-point steps finish the job
-_DUST = 1e-9  # in natural units: an interior point's distance from a bound that it means to be on
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,9 +46,8 @@ class _Solve:
         whole = len(self.part.columns) == self.program.size
         presolve = Presolve(self.program if whole else self.program.restricted(self.part.columns, self.part.rows))
         if near:
-            from eqrun.solvers.interior_point import InteriorPoint
-
-            outcome = InteriorPoint(presolve.program, self.effort).solve(near=presolve.reduce(near))
+            finer = replace(self.effort, accuracy=self.effort.accuracy / 1000)
+            outcome = InteriorPoint(presolve.program, finer).solve(near=presolve.reduce(near))
         else:
             outcome = open_session(presolve.program, solver, self.effort).solve()
         return replace(outcome, point=presolve.restore(outcome.point))
@@ -71,14 +70,10 @@ class _Attempts:
     def failing(self) -> list[int]:
         return np.flatnonzero(self.errors > self.options.tolerance).tolist()
 
-    def in_case_units(self, point: Point) -> Point:
-        program, x = self.problem.program, point.x
-        point = self.scaling.unscale(point)
-        plain = np.ones(program.size, dtype=bool)
-        for term in program.terms:
-            plain[term.columns] = False
-        np.copyto(point.x, program.lower, where=plain & (np.abs(x - self.program.lower) < _DUST))
-        np.copyto(point.x, program.upper, where=plain & (np.abs(x - self.program.upper) < _DUST))
+    def in_case_units(self, scaled: Point) -> Point:
+        point, program = self.scaling.unscale(scaled), self.problem.program
+        np.copyto(point.x, program.lower, where=scaled.x == self.program.lower)  # scaling there and back loses a digit
+        np.copyto(point.x, program.upper, where=scaled.x == self.program.upper)
         return point
 
     def attempt(self, executor: Executor, solver: str) -> None:
@@ -88,20 +83,30 @@ class _Attempts:
             requests = {
                 i: (solver, Point(self.best.x[part.columns], self.best.y[part.rows])) for i, part in near.items()
             }
-        if not requests:
-            return
-        trial, iterations = Point(self.best.x.copy(), self.best.y.copy()), 0
-        for index, outcome in executor.stream(requests):
+        outcomes: dict[int, Outcome] = {}
+        try:
+            for index, outcome in executor.stream(requests):
+                outcomes[index] = outcome
+                if time.time() > self.options.deadline:
+                    raise TimeoutError
+        finally:  # what is done by the time limit, or by Ctrl-C, is kept
+            if outcomes:
+                self._keep_better("mcp" if solver == _FINISH else solver, outcomes)
+        if self.failing and any(outcome.ending is Ending.OUT_OF_TIME for outcome in outcomes.values()):
+            raise TimeoutError
+
+    def _keep_better(self, solver: str, outcomes: dict[int, Outcome]) -> None:
+        trial = Point(self.best.x.copy(), self.best.y.copy())
+        for index, outcome in outcomes.items():
             trial.x[self.parts[index].columns], trial.y[self.parts[index].rows] = outcome.point.x, outcome.point.y
-            iterations = max(iterations, outcome.iterations)
         certificate = certify(self.problem, self.in_case_units(trial))
-        for index in requests:
+        for index in outcomes:
             columns, rows = self.parts[index].columns, self.parts[index].rows
             error = max(certificate.variables[columns].max(initial=0.0), certificate.rows[rows].max(initial=0.0))
             if error < self.errors[index]:
                 self.errors[index], self.best.x[columns], self.best.y[rows] = error, trial.x[columns], trial.y[rows]
-        self.iterations += iterations
-        self.solvers.append("mcp" if solver == _FINISH else solver)
+        self.iterations += max(outcome.iterations for outcome in outcomes.values())
+        self.solvers.append(solver)
         seconds = time.perf_counter() - self.began
         self.history.append({"iteration": self.iterations, "seconds": seconds, "residual": self.errors.max()})
 
@@ -115,7 +120,7 @@ class _Attempts:
             if position == 1:
                 failing = [self.parts[index] for index in self.failing]
                 part = Part(np.concatenate([p.columns for p in failing]), np.concatenate([p.rows for p in failing]))
-                raise_if_none(self.scaling, self.options, part)
+                raise_if_none(self.scaling, self.options, part, self.in_case_units(self.best))
         raise Stalled(f"no solver reached the tolerance; tried {', '.join(dict.fromkeys(self.solvers))}")
 
 
@@ -139,7 +144,7 @@ def _solve(problem: Problem, options: Options) -> Solution:
             tasks,
             options.workers_for(program.size),
             None,
-            options.deadline,
+            options.deadline + _GRACE,
             program.size > (_LONG if math.isinf(options.deadline) else _SPLIT_ABOVE),
         ) as pool:
             attempts.run(pool, solvers)
@@ -153,8 +158,8 @@ def _solvers(problem: Problem, asked: str | None) -> list[str]:
     """In the order in which they are tried."""
     program = problem.program
     if program.is_symmetric:
-        first = asked or ("mcp" if _ours_is_faster(problem) else "piqp")
-        reserve = ["piqp", "highs", "mcp"] if program.is_linear else ["piqp", "mcp", "cvxpy:clarabel"]
+        first = asked or "mcp"
+        reserve = ["mcp", "piqp", "highs" if program.is_linear else "cvxpy:clarabel"]
         return [first, _FINISH, *(solver for solver in reserve if solver != first)]
     if asked not in (None, "mcp"):
         raise MethodError(
@@ -162,12 +167,6 @@ def _solvers(problem: Problem, asked: str | None) -> list[str]:
             "unequal conduct in a cartel, or a nonlinear curve. Leave --solver out, or add --variant pies"
         )
     return ["mcp", _FINISH, "newton"]
-
-
-def _ours_is_faster(problem: Problem) -> bool:
-    """It takes fewer and lighter steps on linked states. PIQP is better at the dense factors of many firms' routes."""
-    mostly_routes = np.count_nonzero(problem.variables.role == Role.SHIPMENT) > problem.program.size / 2
-    return problem.program.size > _OURS_ABOVE and _has_links(problem) and not mostly_routes
 
 
 def _has_links(problem: Problem) -> bool:

@@ -5,13 +5,14 @@ import numpy as np
 from eqrun.methods.options import Options
 from eqrun.problem.labels import Role
 from eqrun.problem.problem import Infeasible, Unbounded
+from eqrun.problem.program import Point
 from eqrun.problem.scaling import Scaling
 from eqrun.problem.structure import Part
 from eqrun.solvers.session import Effort
 
 
-def raise_if_none(scaling: Scaling, options: Options, part: Part | None = None) -> None:
-    """Looks at the whole problem, or at one independent part of it."""
+def raise_if_none(scaling: Scaling, options: Options, part: Part | None = None, best: Point | None = None) -> None:
+    """Looks at the whole problem, or at one independent part of it. `best` is the method's point."""
     from eqrun.solvers.diagnosis import find_infeasibility, find_unboundedness
 
     whole = scaling.problem.program
@@ -26,7 +27,10 @@ def raise_if_none(scaling: Scaling, options: Options, part: Part | None = None) 
     # Per unit of energy, a shortfall costs the same everywhere; unserved load is blamed before other duties.
     variables = scaling.problem.variables[part.columns]
     reluctance = np.where(variables.role == Role.CONSUMPTION, 1.0, 1.5) * program.worth / program.worth.mean()
-    if short := find_infeasibility(program, np.clip(reluctance, 1e-3, 10.0), effort):
+    feasible = program.admits(np.zeros(program.size)) or (
+        best and program.admits((best.x / scaling.unit)[part.columns])
+    )
+    if not feasible and (short := find_infeasibility(program, np.clip(reluctance, 1e-3, 10.0), effort)):
         below, above = (spread(amounts, part.columns, scaling.unit) for amounts in (short.below, short.above))
         raise Infeasible(below, above, spread(short.rows, part.rows, scaling.row_unit))
     if ray := find_unboundedness(program, effort):

@@ -21,6 +21,8 @@ class Options:
     cluster: str | None = None
     price_path: bool = False
     on_iteration: Callable[[dict[str, float]], None] | None = None
+    starts: int | None = None  # from which to look for the equilibria of risk-averse agents
+    equilibrium: int = 1  # which of those to report in full
 
     @property
     def effort(self) -> Effort:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eqrun.problem.labels import Role
+from eqrun.problem.labels import Agent, Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
 
@@ -12,9 +12,11 @@ _HOPS = 4  # along a chain of unused arcs
 def with_plain_idle_tariffs(problem: Problem, point: Point, tolerance: float) -> Point:
     """The operator's marginal cost or, where it has no capacity, the most that any firm would pay for some."""
     program, role = problem.program, problem.rows.role
-    if not (services := (role == Role.TARIFF) & (problem.rows.block >= 0)).any():
-        return point
     sizes = abs(program.matrix)
+    # Room in a store is a service too. An empty one would otherwise show any tariff up to 0.
+    stocks = sizes @ ((problem.variables.role == Role.LINK) & (problem.agent == Agent.STORAGE)) > 0
+    if not (services := (role == Role.TARIFF) & ((problem.rows.block >= 0) | stocks)).any():
+        return point
     idle = sizes @ (np.abs(point.x) > tolerance * problem.variables.unit) == 0
     if not (idle & services).any():
         return point

@@ -63,6 +63,7 @@ class Labels:
     region: np.ndarray
     unit: np.ndarray  # its natural size, in the case's units
     worth: np.ndarray  # the natural size of its reduced cost or multiplier: the price scale times its weight
+    least: np.ndarray  # in its units, the size of the smallest market that it is connected to
 
     def __getitem__(self, chosen: np.ndarray) -> "Labels":
         return Labels(*(getattr(self, field.name)[chosen] for field in fields(self)))

@@ -68,6 +68,33 @@ class Program:
         """Of `matrix`, whose entries it shares."""
         return self.matrix.T
 
+    @property
+    def pattern(self) -> sp.csr_array:
+        """`matrix` with a 1 for each entry."""
+        return with_entries(self.matrix, np.ones(self.matrix.nnz))
+
+    @property
+    def flat(self) -> np.ndarray:
+        """The variables whose part of F is a constant, and which move no other's."""
+        flat = np.diff(self.slopes.indptr) == 0
+        flat[self.slopes.indices] = False
+        for term in self.terms:
+            flat[term.columns[term.present]] = False
+        return flat
+
+    def activity_range(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the most that each row's left side can be, with the variables between these bounds."""
+        matrix = self.matrix
+        ends = matrix.data * lower[matrix.indices], matrix.data * upper[matrix.indices]
+        ones = np.ones(self.size)
+        return with_entries(matrix, np.fmin(*ends)) @ ones, with_entries(matrix, np.fmax(*ends)) @ ones
+
+    def admits(self, x: np.ndarray) -> bool:
+        """Whether x is feasible, but for rounding. An isoelastic demand must get something."""
+        excess, rounding = self.matrix @ x - self.rhs, 1e-12 * (abs(self.matrix) @ np.abs(x))
+        holds = np.where(self.inequality, excess, np.abs(excess)) <= rounding
+        return bool(holds.all() and (self.lower <= x).all() and (x <= self.upper).all() and x[self.positive].all())
+
     def reduced_costs(self, point: Point) -> np.ndarray:
         costs = self.mapping(point.x)
         costs += self.transpose @ point.y
@@ -157,6 +184,11 @@ def diagonal(values: np.ndarray) -> sp.csr_array:
     """SciPy's own is several times slower, and imports `numpy.ma`."""
     starts = np.arange(len(values) + 1, dtype=np.int32)
     return sp.csr_array((values, starts[:-1].copy(), starts), shape=(len(values), len(values)))
+
+
+def with_entries(matrix: sp.csr_array, values: np.ndarray) -> sp.csr_array:
+    """Other values in the same places. The result shares the indices, so it is for products alone."""
+    return sp.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def _keep_columns(matrix: sp.csr_array, number: np.ndarray, count: int) -> sp.csr_array:

@@ -44,7 +44,7 @@ class Condensation:
 
     def set_jacobian(self, jacobian: sp.csr_array) -> None:
         """Sets J to a matrix that `fits`."""
-        self._own, half = jacobian.diagonal(), jacobian.data[self._crossing] / 2
+        self.own_slopes, half = jacobian.diagonal(), jacobian.data[self._crossing] / 2
         self._fixed = np.bincount(self._crosses, half, len(self.upper.data)).astype(float)
         self._fixed[self._links] = self._link_values
         self._skew = None
@@ -54,7 +54,7 @@ class Condensation:
 
     def update(self, diagonal: np.ndarray, row_diagonal: np.ndarray) -> None:
         """Sets D and R."""
-        pivots, values = self._own + diagonal, self.upper.data
+        pivots, values = self.own_slopes + diagonal, self.upper.data
         self._give = self._condensed / pivots
         np.add(self._fixed, self._products @ self._give, out=values)
         self._pivots = values[self._diagonal] + np.concatenate([pivots[self.kept], -row_diagonal])

@@ -63,6 +63,8 @@ def find_unboundedness(program: Program, effort: Effort) -> Unbounded | None:
         free = ray.with_rows(sp.csr_array(program.cost[None]), np.zeros(1), True, np.ones(1))
         rays.append(replace(free, cost=-program.worth * program.positive))
     for candidate in rays:
+        if not np.any((candidate.cost * candidate.lower < 0) | (candidate.cost * candidate.upper < 0)):
+            continue
         outcome = open_session(candidate, "highs", effort).solve()
         direction = np.where(np.abs(outcome.point.x) > _NOTICEABLE, outcome.point.x, 0.0)
         gain = -candidate.cost @ direction

@@ -7,28 +7,49 @@ small beside it, so it preconditions a few conjugate-residual steps. Where those
 import numpy as np
 import scipy.sparse as sp
 
-from eqrun.problem.program import Program
+from eqrun.problem.program import Program, with_entries
 from eqrun.solvers.condensation import Condensation
 from eqrun.solvers.factorisation import Ldl, Lu, Solve
 
 _REGULARISATION = 1e-7  # below 1e-8 the LDL of a grid loses all its digits
+_SMALLEST_LEVEL = 1e-10
+_ROW_SHARE = 1e-13  # of a row's own pivot: enough to outweigh rounding where rows depend on each other
 _MOST_STEPS = 20
 
 
 class NewtonSystem:
     def __init__(self, program: Program, bounded: np.ndarray) -> None:
         self._program, self._bounded = program, bounded
-        self._row_floor = _REGULARISATION / program.row_worth
+        self._squares = with_entries(program.matrix, program.matrix.data**2)
         self._small: Condensation | None = None
-        self._needs_lu = False
+        self._needs_lu, self._smallest = False, 1.0
 
-    def factor(self, x: np.ndarray, barrier: np.ndarray) -> None:
-        """`barrier` is D with the weights divided out."""
+    @property
+    def correctors(self) -> int:
+        """How many more solves are worth their time beside one factorisation."""
+        return 3 if self._small and "rslab" in (self._ldl.library, self._lu.library) else 1
+
+    def mind_smaller_levels(self) -> None:
+        """Each variable is regularised by its level, which is taken to be at least its unit until this is called.
+
+        Where levels are far below their units, a full step leaves the rows unmet.
+        """
+        self._smallest = max(self._smallest / 100, _SMALLEST_LEVEL)
+
+    def factor(self, x: np.ndarray, barrier: np.ndarray, held: np.ndarray | None = None) -> None:
+        """`barrier` is D with the weights divided out. It is all but infinite for the variables that are `held`."""
         program = self._program
         if self._small is None or program.terms:
             self._condense(program.jacobian(x))
         assert self._small
-        self._small.update(program.worth * (barrier + _REGULARISATION), self._row_floor)
+        diagonal = program.worth * (barrier + _REGULARISATION / (self._smallest + np.abs(x)))
+        # A row of tiny variables has a tiny pivot. Any fixed regularisation would swamp it, and the row never hold.
+        pivots = self._squares @ (1 / (diagonal + np.abs(self._small.own_slopes)))
+        most = _REGULARISATION / program.row_worth
+        row_diagonal = np.clip(_ROW_SHARE * pivots, 1e-30 * most, most)
+        if held is not None:
+            row_diagonal = np.where(self._squares @ ~held > 0, row_diagonal, most)
+        self._small.update(diagonal, row_diagonal)
         self._directions: list[tuple[np.ndarray, np.ndarray]] = []
         self._precondition = self._factor_lu(self._small) if self._needs_lu else self._factor_ldl(self._small)
 

@@ -18,6 +18,7 @@ class Ending(Enum):
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
     STOPPED = "stopped"
+    OUT_OF_TIME = "out of time"
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,12 @@ class Conditions:
         headroom = problem.variables.role == Role.HEADROOM
         ends = [program.mapping(x + sign * headroom * doubt * self.unit) / program.worth for sign in (-1, 1)]
         self.spread = np.abs(ends[0] - ends[1])
-        low = np.where(self._at_upper, -np.inf, -np.maximum(*ends))
-        high = np.where(self._at_lower, np.inf, -np.minimum(*ends))
+        # At a price cap's kink, each seller may keep any share of its mark-up.
+        if (problem.variables.role == Role.MARKUP_SHARE).any():
+            sides = (stored.market.kinks.with_shares(x, sign * doubt * self.unit) for sign in (-1, 1))
+            ends += [program.mapping(side) / program.worth for side in sides]
+        low = np.where(self._at_upper, -np.inf, -np.max(ends, axis=0))
+        high = np.where(self._at_lower, np.inf, -np.min(ends, axis=0))
         self._pull = scale_entries(sp.csr_array(program.matrix.T), 1 / program.worth, program.row_worth)
         eye = sp.eye_array(len(slack), format="csr")
         signs = Bands(eye, np.where(program.inequality, 0.0, -np.inf), np.where(slack, 0.0, np.inf))
@@ -68,7 +72,7 @@ class Conditions:
         rent = rent * market.builder.weight[Grain.SLOT][labels.state[index], labels.slot[index]] / program.worth[index]
         capacity = row_family(market, "capacity")
         limit, steep = (
-            sp.csr_array(self._pull[index] @ sp.diags_array(1.0 * (capacity & (program.inequality == kind))))
+            sp.csr_array(abs(self._pull[index]) @ sp.diags_array(1.0 * (capacity & (program.inequality == kind))))
             for kind in (True, False)
         )
         by_row, curved = limit.sum(axis=1) > 0, steep.sum(axis=1) > 0

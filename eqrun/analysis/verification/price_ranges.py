@@ -60,6 +60,7 @@ def _prices(conditions: Conditions) -> tuple[Table, sp.csr_array, np.ndarray, np
     weights, tax = row_weights(market), np.zeros(len(program.rhs) + 1)
     rights = numbers(stored.layout["resource_prices"], "rent").astype(int) - 1
     tax[rights] = numbers(stored.tables["resource_prices"], "tax")
+    tax[demands.clearing] = demands.tax
     parts = []
     for family in market.builder.families[1]:
         item, state, cell = np.nonzero(family.index >= 0)

@@ -24,6 +24,10 @@ from eqrun.table import Table, names, numbers
 
 # These rest on an agent's private multipliers, and are judged with the marginal conditions.
 _MARGINAL = {("production", "rent"), ("flows", "rent"), ("prices", "marginal_value")}
+_FROM_DERIVED = {
+    ("storage", "opening_stock"),
+    *(("capacities", name) for name in ("installed", "available", "expanded")),
+}
 
 
 @dataclass(frozen=True)
@@ -136,6 +140,8 @@ def _agreement(stored: StoredPoint) -> _Check:
     gross = labels.worth + np.abs(program.cost) + abs(program.matrix.T) @ np.abs(stored.y)
     doubt = np.bincount(labels.owner, stored.chain * stored.derived * labels.unit * gross, len(problem.agents))
     doubts = {"firms": doubt[: len(accounts.firms["firm"])], "operators": doubt[problem.agents > Agent.CONSUMERS]}
+    # So is a figure that is read from derived variables, such as installed capacity or a cyclic opening stock.
+    moved = market.tables(market.read(Point(stored.x + stored.chain * stored.derived * labels.unit, stored.y)))
     worst = _Check("tables agree", 0.0, "")
     for name, table in implied.items():
         figures = [column for column in table if column not in keys_of(table) and (name, column) not in _MARGINAL]
@@ -143,7 +149,10 @@ def _agreement(stored: StoredPoint) -> _Check:
             due, found = numbers(table, column), numbers(stored.tables[name], column)
             # Rounding in a sum is relative to its largest term.
             floor = 1e-6 * max(np.abs(numbers(table, other)).max() for other in figures) or 1.0
-            errors = np.nan_to_num(np.abs(found - due) / (np.abs(due) + floor + doubts.get(name, 0.0)), nan=np.inf)
+            leeway = doubts.get(name, 0.0)
+            if (name, column) in _FROM_DERIVED:
+                leeway = np.abs(numbers(moved[name], column) - due)
+            errors = np.nan_to_num(np.abs(found - due) / (np.abs(due) + floor + leeway), nan=np.inf)
             if errors[row := int(np.argmax(errors))] > worst.error:
                 where = f"{name}.{column} is {found[row]:.9g} for {describe_row(table, row)}"
                 worst = _Check(worst.check, float(errors[row]), f"{where}, but the other tables give {due[row]:.9g}")

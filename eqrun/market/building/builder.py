@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +17,8 @@ from eqrun.market.building.scales import natural_scales
 from eqrun.problem.labels import Agent, Labels, Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
+from eqrun.problem.sizes import local_units
 from eqrun.problem.terms import Term
-
-SMALLEST_UNIT = 1e-3  # of the commodity's scale; smaller units would only harm the conditioning
 
 
 class Measure(NamedTuple):
@@ -27,6 +26,14 @@ class Measure(NamedTuple):
 
     unit: np.ndarray
     worth: np.ndarray
+
+
+class Cost(NamedTuple):
+    """Per unit of each variable, expected and discounted money that is paid in `state` (-1 for its own)."""
+
+    variable: np.ndarray
+    state: np.ndarray
+    money: np.ndarray
 
 
 class _Side:
@@ -55,6 +62,7 @@ class _Side:
         return np.concatenate(self.columns.pop(name))
 
     def labels(self) -> Labels:
+        """Until the whole problem is known, `least` is the size that is worth 1 per hour."""
         return Labels(*(_narrowed(self.take(field.name)) for field in fields(Labels)))
 
 
@@ -108,7 +116,8 @@ class Builder:
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
         self._variables, self._rows = _Side(), _Side()
-        self._costs: list[tuple[np.ndarray, np.ndarray]] = []
+        self._costs: list[Cost] = []
+        self.deferred: list[Cost] = []  # once finished: the costs that fall in another state than their variable's
 
     @property
     def families(self) -> tuple[list[Family], list[Family]]:
@@ -121,13 +130,13 @@ class Builder:
         return np.arange(first, len(self.agents))
 
     def measure(self, items: Items, grain: Grain, size: Values = np.inf) -> Measure:
-        """Rates per block or slot, energy per state. An item below its commodity's scale is held to its `size`."""
+        """Rates per block or slot, energy per state. An item below its network's scale is held to its `size`."""
         if not len(items):
             return Measure(np.ones((0, 1, 1)), np.ones((0, 1, 1)))
-        commodity = self.places.commodity[items.place][:, None, None]
-        unit = self.scales.quantity[commodity] * (self.period_hours if grain is Grain.STATE else 1.0)
-        unit = np.where(np.greater(size, 0), np.minimum(np.maximum(size, SMALLEST_UNIT * unit), unit), unit)
-        return Measure(unit, self.scales.price[commodity] * self.weight[grain])
+        place = items.place[:, None, None]
+        unit = self.scales.place_quantity[place] * (self.period_hours if grain is Grain.STATE else 1.0)
+        unit = np.where(np.greater(size, 0), np.minimum(size, unit), unit)
+        return Measure(unit, self.scales.place_price[place] * self.weight[grain])
 
     def variables(
         self,
@@ -166,16 +175,20 @@ class Builder:
         return self._rows.append(what, items, grain, self._spread(where, items, grain), columns)
 
     def add_cost(self, variables: np.ndarray, money: Values) -> None:
-        """Adds a constant, in expected and discounted money, to F."""
+        """Adds a constant, in expected and discounted money, to F. The second of three axes is the paying state."""
         if variables.size:
-            self._costs.append((variables[variables >= 0], spread(money, variables.shape)[variables >= 0]))
+            state = np.arange(self.timeline.states, dtype=np.int32)[:, None] if variables.ndim == 3 else -1
+            parts = variables, state, money
+            self._costs.append(Cost(*(spread(part, variables.shape)[variables >= 0] for part in parts)))
 
     def finish(self) -> Problem:
         variables, rows = self._variables.labels(), self._rows.labels()
         size, height = self._variables.count, self._rows.count
         cost = np.zeros(size)
-        for columns, money in self._costs:
-            np.add.at(cost, columns, money)
+        for part in self._costs:
+            np.add.at(cost, part.variable, part.money)
+            if (later := (part.state >= 0) & (part.state != variables.state[part.variable])).any():
+                self.deferred.append(Cost(*(column[later] for column in part)))
         self._costs.clear()
         program = Program(
             cost=cost,
@@ -189,7 +202,21 @@ class Builder:
             row_worth=rows.worth,
             terms=tuple(self.terms),
         )
-        return Problem(program, variables, rows, np.array(self.agents))
+        return Problem(program, *self._localised(program, variables, rows), np.array(self.agents))
+
+    def _localised(self, program: Program, variables: Labels, rows: Labels) -> tuple[Labels, Labels]:
+        """With the units that only the whole problem shows."""
+        markets, system = variables.role == Role.CONSUMPTION, self.scales.system
+        unit, row_unit = local_units(program, variables.unit, rows.unit, variables.role)
+        markets &= (program.lower != 0) | (program.upper != 0)
+        smallest = np.full(len(system), np.inf)
+        np.minimum.at(smallest, system[variables.zone[markets]], unit[markets] / variables.least[markets])
+
+        def sized(labels: Labels, unit: np.ndarray) -> Labels:
+            least = np.minimum(labels.least * smallest[system][labels.zone], unit)
+            return replace(labels, unit=unit, least=least.astype(np.float32))
+
+        return sized(variables, unit), sized(rows, row_unit)
 
     def _none(self, grain: Grain) -> np.ndarray:
         """Most cases lack most kinds of component, and labelling nothing would be much of a small case's time."""
@@ -209,4 +236,7 @@ class Builder:
             "region": self.places.region[items.place][:, None, None],
         }
         sizes = {"role": np.array(role, dtype=np.int8), "unit": measure.unit, "worth": measure.worth}
+        # Money relates the units of different commodities, and rates to energy.
+        weight = self.weight[grain] * (self.period_hours if grain is Grain.STATE else 1.0)
+        sizes["least"] = (weight / measure.worth).astype(np.float32)
         return {**{name: labels.astype(np.int32) for name, labels in whole.items()}, **sizes}

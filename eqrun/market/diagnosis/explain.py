@@ -67,7 +67,7 @@ def explain_withholding(market: Market) -> str:
     with np.errstate(divide="ignore"):
         np.maximum.at(shares, (conduct.cartel[market.sales.firm], market.sales.demand), 1 / power)
     raises_others = sp.csr_array(powers > 0).sum(axis=0) > 0
-    room = shares.sum(axis=0).ravel()
+    room = (shares.sum(axis=0) * ~demands.rationing.capped).ravel()  # a price cap ends the gain
     pooled = np.repeat(demands.pooled, demands.shape[1] * demands.shape[2])
     stuck = np.flatnonzero((room > 0) & (room <= -powers.diagonal() + 1e-12) & ~raises_others & ~pooled)
     if not len(stuck):

@@ -1,4 +1,4 @@
-"""A program with the same solutions that is easier to factor, and the way back."""
+"""Variables that stand in very many rows."""
 
 from dataclasses import replace
 
@@ -11,40 +11,7 @@ _LONG_COLUMN = 200  # entries
 _SHARE = 64  # entries for each copy of a long column
 
 
-class Presolve:
-    def __init__(self, original: Program) -> None:
-        self._fixed = _WithoutFixed(original)
-        self._copies = _WithCopies(self._fixed.program)
-        self.program = self._copies.program
-
-    def reduce(self, point: Point) -> Point:
-        return self._copies.reduce(self._fixed.reduce(point))
-
-    def restore(self, point: Point) -> Point:
-        return self._fixed.restore(self._copies.restore(point))
-
-
-class _WithoutFixed:
-    """Moves fixed variables to the right-hand side, and drops the rows that this leaves empty."""
-
-    def __init__(self, original: Program) -> None:
-        self._original = original
-        moving = original.lower < original.upper
-        self._columns = np.flatnonzero(moving)
-        self._rows = np.flatnonzero(abs(original.matrix) @ moving.astype(float))
-        whole = moving.all() and len(self._rows) == len(original.rhs)
-        self.program = original if whole else original.restricted(self._columns, self._rows, original.start())
-
-    def reduce(self, point: Point) -> Point:
-        return Point(point.x[self._columns], point.y[self._rows])
-
-    def restore(self, point: Point) -> Point:
-        x, y = self._original.start(), np.zeros(len(self._original.rhs))
-        x[self._columns], y[self._rows] = point.x, point.y
-        return Point(x, y)
-
-
-class _WithCopies:
+class WithCopies:
     """Shares a long column's entries among copies of its variable.
 
     An expansion that serves thousands of scenarios makes the minimum-degree ordering take minutes. Columns above ten
