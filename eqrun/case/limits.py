@@ -1,6 +1,7 @@
 """How much input eqrun takes. docs/reference/errors.md lists these for users."""
 
 FILE_BYTES = 128 * 2**20
+UNPACKED_BYTES = 8 * FILE_BYTES  # of a workbook or a Parquet file
 TABLE_CELLS = 20_000_000
 NESTING = 32
 ALIASED_VALUES = 5_000_000

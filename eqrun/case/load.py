@@ -12,6 +12,7 @@ from eqrun.case.documents.document import Document
 from eqrun.case.documents.file_names import names_a_table
 from eqrun.case.documents.sources import Layer, Sources
 from eqrun.case.gather import gather
+from eqrun.case.time_names import note_order, trimmed
 from eqrun.case.validation.validate import validate
 from eqrun.errors import CaseError, Fault
 
@@ -50,12 +51,14 @@ def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes,
             faults += error.faults
             continue
         sources.override(places)
-        if isinstance(value, list):
+        if isinstance(value, shorthand.NameList):
             data = shorthand.expand(data, faults)
         if names_a_table(value):
             from eqrun.case.tables.named_tables import Tables
 
-            Tables(datas := [data], sources, faults).read(datas, [sources.layers[0].folder])
+            Tables(datas := [data], sources, faults).read([sources.layers[0].folder])
             data = datas[0]
     data = shorthand.expand(data, faults) if sources.overridden else data
+    data = trimmed(data, sources)
+    note_order(data, sources)
     return validate(name, data, sources, faults)

@@ -3,12 +3,23 @@
 from collections.abc import Iterable
 
 _COMPARED = 200  # a close comparison is slow, so a large grid's names are sifted first
+# What other tools call a field. No spelling would lead from these to ours.
+_SYNONYMS = {
+    **dict.fromkeys(("capacity_factor", "p_max_pu", "s_max_pu"), "availability"),
+    **dict.fromkeys(("p_nom", "s_nom"), "capacity"),
+    "p_min_pu": "minimum_share",
+    "marginal_cost": "cost",
+    "carrier": "technology",
+    "e_nom": "volume",
+}
 
 
 def nearest(found: object, valid: Iterable[str], cutoff: float = 0.5) -> str | None:
     import difflib
 
     names, text = {str(name).casefold(): name for name in valid}, str(found).casefold()[:200]
+    if text not in names:
+        text = synonym if (synonym := _SYNONYMS.get(text.replace(" ", "_"), "")) in names else text
     likely = list(names)
     if len(likely) > _COMPARED and text not in names:
         pairs = {text[at : at + 2] for at in range(len(text))}

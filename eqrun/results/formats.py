@@ -1,13 +1,15 @@
-"""One table to CSV or Parquet, and back."""
+"""Tables to CSV, Parquet or a workbook, and back."""
 
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 import orjson
 
-from eqrun.case.tables.formulas import escaped, unescaped
+from eqrun.case.sheets.formulas import escaped, unescaped
+from eqrun.results import workbook
 from eqrun.table import Coded, Column, Table, length
 
 if TYPE_CHECKING:
@@ -44,6 +46,27 @@ def to_arrow(table: Table, plain: bool = True) -> "pa.Table":
         return coded.dictionary_decode() if plain else coded
 
     return pa.Table.from_arrays([array(column) for column in table.values()], names=list(table))
+
+
+def file_names(tables: Iterable[str], format: str) -> list[str]:
+    """The files that these tables are written to."""
+    return [workbook.WORKBOOK] if format == "xlsx" else [f"{table}.{format}" for table in tables]
+
+
+def file_of(table: str, files: Iterable[str]) -> str:
+    """Among a result's files, the one that holds the table."""
+    return next((Path(file).name for file in files if Path(file).stem == table), workbook.WORKBOOK)
+
+
+def write_tables(tables: Mapping[str, Table], folder: Path, format: str) -> list[str]:
+    """Returns warnings. A table that is too long for a workbook goes beside it as CSV, so that no solve is lost."""
+    sheets = {name: table for name, table in tables.items() if format == "xlsx" and workbook.fits(table)}
+    if sheets:
+        workbook.write_workbook(sheets, folder / workbook.WORKBOOK)
+    apart = [name for name in tables if name not in sheets]
+    for name in apart:
+        write_table(tables[name], folder / f"{name}.{'csv' if format == 'xlsx' else format}")
+    return [f"the table {name} is too large for a workbook, and is in {name}.csv" for name in apart if format == "xlsx"]
 
 
 def write_table(table: Table, path: Path) -> None:

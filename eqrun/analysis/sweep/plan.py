@@ -1,11 +1,15 @@
 """The runs of a sweep: from lists of values, from ranges, or from a table."""
 
-import os
+import math
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from eqrun.case.documents.overrides import parse
-from eqrun.case.tables.sheet import read_sheet
+from eqrun.case.model.top_level import SECTIONS
+from eqrun.case.sheets.headings import without_unit
+from eqrun.case.sheets.numerals import looks_like_number
+from eqrun.case.sheets.read import TableLike, read_sheet
+from eqrun.case.sheets.sheet import Sheet
 from eqrun.errors import CaseError, Fault
 
 MOST_RUNS = 100_000
@@ -32,17 +36,32 @@ def _expanded(path: str, entry: Any) -> list[Any]:
     return [str(first + count * step) for count in range(int((last - first) / step) + 1)]
 
 
-def read_runs(path: str | os.PathLike[str]) -> list[dict[str, Any]]:
+def read_runs(source: TableLike, notes: list[Fault] | None = None) -> list[dict[str, Any]]:
     """A row per run and a column per path. The column `run` names the runs, and an empty cell changes nothing."""
-    sheet = read_sheet(path, ["run"])
-
-    def value(heading: str, cell: str) -> Any:
-        try:
-            return cell if heading == "run" else sheet.number(cell)
-        except ValueError:
-            return parse(f"{heading}={cell}")[1]
-
-    headings = ["run" if key == "run" else heading for key, heading in zip(sheet.keys, sheet.header, strict=True)]
-    if not sheet.rows:
+    sheet = read_sheet(source, ["run", "market", *SECTIONS], likely=["runs"])
+    if not sheet.lines:
         raise CaseError([sheet.fault((), "has no runs")])
-    return [{h: value(h, cell) for h, cell in zip(headings, row, strict=True) if cell} for row in sheet.rows]
+    paths = [
+        "run" if key == "run" else without_unit(heading) for key, heading in zip(sheet.keys, sheet.header, strict=True)
+    ]
+    if "run" not in paths and not paths[0] and not sheet.counts_rows(0):
+        paths[0] = "run"
+    runs: list[dict[str, Any]] = [{} for _ in sheet.lines]
+    for column, path in enumerate(paths):
+        for row, cell in enumerate(sheet.texts(column) if path else ()):
+            value = str(cell) if path == "run" else _value(sheet, path, column, row)
+            if cell and not (isinstance(value, float) and math.isnan(value)):
+                runs[row][path] = value
+    if notes is not None:
+        notes += sheet.notes
+    return runs
+
+
+def _value(sheet: Sheet, path: str, column: int, row: int) -> Any:
+    cell = sheet.texts(column)[row]
+    try:
+        return sheet.number(cell, column, row)
+    except ValueError as error:
+        if looks_like_number(cell) or cell.startswith("#"):
+            raise CaseError([sheet.fault((path,), str(error), sheet.lines[row], column)]) from None
+        return parse(f"{path}={cell}")[1]

@@ -1,16 +1,69 @@
-"""The files that a case names."""
+"""The files and data frames that a case names."""
 
+import math
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from eqrun.case import limits
+from eqrun.case.model.fields import TABLE_ENDINGS
 from eqrun.case.suggest import nearest
 from eqrun.errors import CaseError, Fault
 
-TABLE_NAME = re.compile(r"(.+?\.(?:csv|tsv|txt|parquet|xlsx?|ods))(?:#(.+))?", re.IGNORECASE)
-_TABLE_HINT = re.compile(r"\.(?:csv|tsv|txt|parquet|xlsx?|ods)", re.IGNORECASE)
+_ENDING = re.compile(rf"\.(?:{'|'.join(TABLE_ENDINGS)})", re.IGNORECASE)
+_FACTOR = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_TABLE_NAME = re.compile(
+    rf"((?:{_FACTOR} *\* *)?)(.+?{_ENDING.pattern})(?:#(.+?))?((?: *\* *{_FACTOR})*)", re.IGNORECASE
+)
+_SHEET = re.compile(r"(.+?\.(?:xls[xmb]?|ods))#(.+)", re.IGNORECASE)
+_LIBRARIES = ("pandas", "polars", "pyarrow", "numpy")
+
+
+class TableName(NamedTuple):
+    """`FILE#PART * SCALE`. The part is a column, or a workbook's sheet, or `SHEET#COLUMN`."""
+
+    file: str
+    part: str
+    scale: float
+
+
+def table_name(value: Any) -> TableName | None:
+    text = os.fspath(value) if isinstance(value, os.PathLike) else value
+    if not isinstance(text, str) or "." not in text or not (found := _TABLE_NAME.fullmatch(text)):
+        return None
+    factors = [float(factor) for factor in (found[1] + found[4]).split("*") if factor.strip()]
+    return TableName(found[2], (found[3] or "").strip(), math.prod(factors))
+
+
+def split_sheet(source: str | os.PathLike[str]) -> tuple[str, str]:
+    """The file and the sheet, if any, in `book.xlsx#Sheet`."""
+    found = _SHEET.fullmatch(text := os.fspath(source))
+    return (found[1], found[2]) if found and not os.path.exists(text) else (text, "")
+
+
+def table_file(source: Any) -> Path | None:
+    """The file behind a table, or None for one in memory."""
+    return Path(split_sheet(source)[0]) if isinstance(source, str | os.PathLike) else None
+
+
+def library_of(value: Any) -> str:
+    """Told by its type, so that no library has to be imported."""
+    homes = (kind.__module__.partition(".")[0] for kind in type(value).__mro__)
+    return next((home for home in homes if home in _LIBRARIES), "")
+
+
+def is_frame(value: Any) -> bool:
+    """Whether it is a data frame, a series or an array."""
+    kind = type(value)
+    if kind in (str, float, dict, list) or issubclass(kind, str | bytes):
+        return False
+    has_rows = hasattr(kind, "__len__") or hasattr(kind, "collect")
+    return hasattr(kind, "__arrow_c_stream__") or (has_rows and bool(library_of(value)))
+
+
+def is_table(value: Any) -> bool:
+    return bool(table_name(value)) or is_frame(value)
 
 
 def beside(folder: Path, name: str) -> Path:
@@ -32,10 +85,12 @@ def missing_file(path: Path) -> str:
 
 
 def names_a_table(data: Any) -> bool:
-    """Whether any text in `data` may be a table's name. It also holds Python data to the limits that YAML has."""
+    """Whether anything in `data` may be a table or name one. It also holds Python data to the limits that YAML has."""
     found, level, count = False, [data], 0
     for _ in range(limits.NESTING + 3):
-        found = found or bool(_TABLE_HINT.search(" ".join([entry for entry in level if type(entry) is str])))
+        found = found or bool(_ENDING.search(" ".join([entry for entry in level if type(entry) is str])))
+        one_of_each = dict(zip(map(type, level), level, strict=True)).values()
+        found = found or any(isinstance(entry, os.PathLike) or is_frame(entry) for entry in one_of_each)
         inner = [
             entry.values() if isinstance(entry, dict) else entry for entry in level if isinstance(entry, dict | list)
         ]

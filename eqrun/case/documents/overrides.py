@@ -6,10 +6,12 @@ from typing import Any
 
 from eqrun.case import limits
 from eqrun.case.documents import yaml_text
+from eqrun.case.model.series import plain
 from eqrun.case.model.top_level import SECTIONS
 from eqrun.case.suggest import unknown
 from eqrun.errors import CaseError, Fault, FieldPath
 
+REMOVED = ("null", "Null", "NULL", "~")
 EXCLUSIVE = {"market_power": "price_response", "price_response": "market_power"}
 
 
@@ -21,7 +23,10 @@ def parse(assignment: str) -> tuple[str, Any]:
     document = yaml_text.parse(text, f"--set {path}")
     if document.faults:
         raise CaseError(document.faults)
-    return path.strip(), document.data
+    # Nothing after the = is more often an unset shell variable than a wish to remove a component.
+    return path.strip(), {} if document.data is None and path.count(".") == 1 and path.partition(".")[
+        0
+    ] in SECTIONS else document.data
 
 
 def apply(data: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> tuple[dict[str, Any], list[FieldPath]]:
@@ -43,6 +48,7 @@ def _assign(here: Any, parts: list[str], value: Any, path: FieldPath, changed: l
         changed.append(path)
         return value
     # Setting one scenario of a plain number keeps that number for the others.
+    here = plain(here)
     entries = dict(here) if isinstance(here, dict) else {} if here is None else {"default": here}
     keys, rest = _match(entries, parts)
     adds_component = not rest and isinstance(value, dict)
@@ -50,7 +56,12 @@ def _assign(here: Any, parts: list[str], value: Any, path: FieldPath, changed: l
         if "*" in parts[0] or (len(path) == 1 and path[0] in SECTIONS and entries and not adds_component):
             raise CaseError([Fault(path, unknown("name", parts[0], entries), "--set")])
         keys = [parts[0]]
+    # As in a variant, null removes a component or a part of a field. A whole field is left to validation.
+    removes = not rest and len(path) not in (0, 2) and (value is None or (isinstance(value, str) and value in REMOVED))
     for key in keys:
+        if removes and key in entries:
+            del entries[key]
+            continue
         entries[key] = _assign(entries.get(key), rest, value, (*path, key), changed)
         if len(path) == 2 and path[0] == "firms" and key in EXCLUSIVE:
             entries.pop(EXCLUSIVE[key], None)

@@ -6,14 +6,16 @@ from eqrun.case.model.fields import describe
 from eqrun.case.model.top_level import LISTED_SECTIONS
 from eqrun.errors import Fault
 
+NameList = list | tuple | range
 _LIST_FIELDS = {"firms": ["nodes"], "demands": ["sellers", "same_price_across"], "contracts": ["plants"]}
+_LIST_FIELDS |= {section: ["users"] for section in ("arcs", "converters", "storages")}
 
 
 def expand(data: dict[str, Any], faults: list[Fault]) -> dict[str, Any]:
     """A copy of `data` with name lists as mappings, lone names as lists and lone outputs as shares."""
     data = dict(data)
     for section in LISTED_SECTIONS:
-        if isinstance(data.get(section), list):
+        if isinstance(data.get(section), NameList):
             data[section] = _as_mapping(section, data[section], faults)
     for section, fields in _LIST_FIELDS.items():
         for field in fields:
@@ -22,7 +24,7 @@ def expand(data: dict[str, Any], faults: list[Fault]) -> dict[str, Any]:
     return data
 
 
-def _as_mapping(section: str, names: list[Any], faults: list[Fault]) -> dict[str, Any]:
+def _as_mapping(section: str, names: NameList, faults: list[Fault]) -> dict[str, Any]:
     mapping: dict[str, Any] = {}
     for position, name in enumerate(names):
         if name is None or isinstance(name, dict | list):

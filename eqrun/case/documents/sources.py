@@ -14,6 +14,11 @@ class Layer(NamedTuple):
     file: str | None
     folder: Path  # what its paths are relative to
     document: Document
+    columns: dict[tuple[str, ...], str] | None = None  # a workbook's letters by field, and under () that of the names
+
+    def column(self, path: FieldPath) -> str:
+        found = (self.columns.get(tuple(map(str, path[2:end]))) for end in range(len(path), 1, -1) if self.columns)
+        return next(filter(None, found), "")
 
 
 class Cells(NamedTuple):
@@ -22,10 +27,12 @@ class Cells(NamedTuple):
     file: str
     keys: list[FieldPath]  # per row: its scenario, period, block and slot, as far as the table has them
     lines: list[int]
+    columns: list[str]  # a workbook's letters
 
-    def line(self, inner: FieldPath) -> int | None:
-        rows = zip(self.keys, self.lines, strict=True)
-        return next((line for keys, line in rows if inner and keys[: len(inner)] == inner[: len(keys)]), None)
+    def place(self, inner: FieldPath) -> tuple[int | None, str]:
+        rows = zip(self.keys, self.lines, self.columns, strict=True)
+        found = ((line, column) for keys, line, column in rows if keys[: len(inner)] == inner[: len(keys)])
+        return next(found, (None, "")) if inner or len(self.keys) == 1 else (None, "")
 
 
 @dataclass(eq=False, repr=False)
@@ -37,9 +44,10 @@ class Sources:
     overridden: list[FieldPath] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)  # what reading had to guess
     files: list[Path] = field(default_factory=list)  # every file that was read, as an absolute path
+    times: set[str] = field(default_factory=set)  # the scenarios, periods and blocks that tables were read for
 
     def copy(self) -> "Sources":
-        return Sources(list(self.layers), dict(self.cells), list(self.overridden), list(self.notes), list(self.files))
+        return Sources(**{name: value.copy() for name, value in vars(self).items()})
 
     def layer(self, path: FieldPath) -> Layer:
         """The one that says the most about `path`."""
@@ -72,8 +80,9 @@ class Sources:
         for start in prefixes(fault.path):
             inner = fault.path[len(start) :]
             if (cells := self.cells.get(start)) and (depth <= len(start) or inner[0] == "default"):
-                return replace(fault, file=cells.file, line=cells.line(inner))
-        return replace(fault, file=layer.file, line=line)
+                line, column = cells.place(inner)
+                return replace(fault, file=cells.file, line=line, column=column)
+        return replace(fault, file=layer.file, line=line, column=layer.column(fault.path))
 
 
 def prefixes(path: FieldPath) -> list[FieldPath]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,6 @@ class Series(Mapping[str, float]):
         return f"Series({self.as_dict()})"
 
 
-def plain(value: object) -> object:
+def plain(value: Any) -> Any:
     """A series as a dict, and anything else as it is."""
     return value.as_dict() if isinstance(value, Series) else value

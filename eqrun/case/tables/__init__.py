@@ -1,1 +1,1 @@
-"""Tables as people save them, and their place in a case."""
+"""What a table means in a case: a whole section, or numbers that vary."""

@@ -1,234 +1,146 @@
 """Numbers that vary, from a table in long or wide form."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from eqrun.case import limits
 from eqrun.case.documents.sources import Cells
 from eqrun.case.model import fields
-from eqrun.case.model.field_lookup import entry_annotation, is_list, key_mark, mark_of, number_fields
+from eqrun.case.model.field_lookup import is_list, key_mark, mark_of
 from eqrun.case.model.fields import Number
-from eqrun.case.model.top_level import SECTIONS, TIME_SECTIONS, Spec, singular
-from eqrun.case.suggest import nearest, unknown
-from eqrun.case.tables.headings import Names, Spellings, whole
-from eqrun.case.tables.sheet import Sheet
+from eqrun.case.model.series import Series
+from eqrun.case.model.top_level import singular
+from eqrun.case.sheets.sheet import Sheet
+from eqrun.case.tables.by_position import by_position
+from eqrun.case.tables.key_columns import AXES, PARTNERS, KeyColumns, Known
+from eqrun.case.tables.number_columns import NumberColumns
+from eqrun.case.tables.row_keys import RowKeys
 from eqrun.errors import CaseError, Fault, FieldPath
 
-_AXES = ("scenario", "period", "block", "slot")
-_PARTNERS = {"firm", "resource", "commodity"}  # what fields such as `minimum_sales` and `uses` are keyed by
-_PLAIN = {"scenarios": "scenario", "periods": "period", "blocks": "block", "slots": "slot", "values": "value"}
+
+class _Rows(NamedTuple):
+    """The rows that a component reads."""
+
+    positions: np.ndarray
+    whens: list[FieldPath]  # per row, its keys from the outermost to the slot, which counts from 0
+    lines: list[int]
+    names: list[str] | None  # if one axis alone tells them apart
 
 
 class ValueTable:
-    """One table, as the components of one section read it.
+    """One table, as the components of one section read it. Its methods raise CaseError."""
 
-    Key columns say when, or whose. Every other column holds numbers, and its heading is a component's name, a time's
-    name, a field's name or `value`.
-    """
+    def __init__(self, sheet: Sheet, known: Known) -> None:
+        keys = KeyColumns.of(sheet, known)
+        self.sheet, self.known, self.roles = keys.sheet, known, keys.roles
+        self._columns, self._keys = NumberColumns(keys), RowKeys(keys)
+        self._read: dict[tuple[Any, ...], _Rows] = {}
 
-    def __init__(self, sheet: Sheet, section: str, names: Names) -> None:
-        self.sheet, self.section, self.names = sheet, section, names
-        self.fields = number_fields(entry_annotation(entry_annotation(Spec, section), ""))
-        self.components = Spellings(name for part in SECTIONS if part not in TIME_SECTIONS for name in names[part])
-        self.own = Spellings(names[section])
-        self.times = {singular(axis): Spellings(names[axis]) for axis in TIME_SECTIONS}
-        self.keys: dict[str, int] = {}
-        self.numbers: list[int] = []
-        self._faults: list[Fault] = []
-        for column, key in enumerate(sheet.keys):
-            if role := self._role(column, _PLAIN.get(key, key)):
-                if self.keys.setdefault(role, column) != column:
-                    self._faults.append(sheet.fault((section,), f"two columns give the {role}"))
-            else:
-                self.numbers.append(column)
-        self._times_of_rows: dict[tuple[str, ...], list[FieldPath]] = {}
-
-    def _role(self, column: int, key: str) -> str | None:
-        heading = self.sheet.header[column]
-        if heading in self.own.names:
-            return None
-        if key in ("demand", "demands") and self._is_last_and_nameless(column):
-            return None  # `period,demand` is a series of quantities
-        if key in ("name", "component", self.section, singular(self.section)):
-            return "name"
-        if key in (*_AXES, *_PARTNERS):
-            return key
-        is_vacant = column == 0 and len(self.sheet.header) > 1 and key != "value" and key not in self.fields
-        if not is_vacant or self.components.get(heading) or self._time(heading) or nearest(key, _AXES, 0.8):
-            return None
-        # A first column with a heading of its own, such as `year` or `unit`, is known by what it holds.
-        cells = {row[0] for row in self.sheet.rows} - {"", "default"}
-        choices = {"name": self.own, **self.times}
-        shared = {role: len(cells & known.names.keys()) for role, known in choices.items()}
-        role = max(shared, key=lambda role: shared[role])
-        return role if shared[role] and 2 * shared[role] >= len(cells) else None
-
-    def _is_last_and_nameless(self, column: int) -> bool:
-        is_last = column == len(self.sheet.header) - 1
-        return is_last and not any(row[column] in self.own.names for row in self.sheet.rows)
-
-    def _time(self, heading: str) -> tuple[str, str] | None:
-        """The axis and the name that a heading stands for, in a table that is wide in time."""
-        for axis, spellings in self.times.items():
-            if axis not in self.keys and list(spellings.names) != ["1"] and (name := spellings.get(heading)):
-                return axis, name
-        return None
-
-    def read(self, path: FieldPath, annotation: Any, column: str | None) -> tuple[Any, Cells]:
+    def read(self, path: FieldPath, annotation: Any, column: str = "", scale: float = 1.0) -> tuple[Any, Cells]:
         """The value of the field at `path`, as YAML would give it. `column` is the one that the case has named."""
-        if self._faults:
-            raise CaseError(self._faults)
-        rows, outer = self._rows(path, annotation)
-        faults: list[Fault] = []
+        outer, partner = self._partner(path, annotation)
+        columns = self._columns.named(path, column) if column else self._columns.of(path)
+        axes = outer + tuple(axis for axis in AXES if axis in self.roles or axis in columns[0][1])
         found: dict[FieldPath, float] = {}
-        lines: list[int] = []
-        cells, line_of, number = self.sheet.rows, self.sheet.lines, self.sheet.numerals.read
-        for position, time in self._columns(path, column):
-            axes = tuple(axis for axis in _AXES if axis in self.keys or axis in time)
-            whens = self._whens(outer + axes, time)
-            for row in rows:
-                if not (text := cells[row][position]):
-                    continue
-                try:
-                    if (when := whens[row]) in found:
-                        first = lines[list(found).index(when)]
-                        hint = ". An empty key means `default`, not the cell above" if "default" in when else ""
-                        raise ValueError(f"is given twice; the first is on line {first}{hint}")
-                    found[when] = number(text)
-                    lines.append(line_of[row])
-                except ValueError as error:
-                    faults.append(self.sheet.fault((*path, *_shown(when)), str(error), line_of[row]))
-                    if len(faults) >= limits.FAULTS_PER_VALUE:
-                        raise CaseError(faults) from None
-        if faults or not found:
-            raise CaseError(faults or [self.sheet.fault(path, f"the table has no value for {path[1]!r}")])
-        value = self._nested(found, path)
-        return value, Cells(self.sheet.file, list(found), lines)
+        cells = Cells(self.sheet.file, [], [], [])
+        for position, time in columns:
+            rows = self._rows(str(path[1]) if "name" in self.roles else None, partner, axes, time)
+            numbers = self._numbers(position, rows, path, scale)
+            letter, given = self.sheet.columns[position].letter, np.flatnonzero(~np.isnan(numbers))
+            if len(columns) == 1 and rows.names and len(given) == len(numbers) and not outer:
+                return Series(rows.names, numbers), Cells(cells.file, rows.whens, rows.lines, [letter] * len(numbers))
+            if not axes and len(given) > 1 and not self.roles:
+                return self._by_position(numbers, path, annotation), cells
+            whens, count = [rows.whens[row] for row in given.tolist()], len(found)
+            found.update(zip(whens, numbers[given].tolist(), strict=True))
+            cells.keys.extend(whens)
+            cells.lines.extend(rows.lines[row] for row in given.tolist())
+            cells.columns.extend([letter] * len(whens))
+            if len(found) < count + len(whens):
+                raise CaseError(islice(self._repeats(cells, path), limits.FAULTS_PER_VALUE))
+        if not found:
+            raise CaseError([self.sheet.fault(path, f"the table has no value for {path[1]!r}")])
+        return self._nested(found, path), cells
 
-    def _rows(self, path: FieldPath, annotation: Any) -> tuple[list[int], tuple[str, ...]]:
-        """The rows that belong to the component, and the key column that a field such as `uses` needs."""
-        rows = self._by_name.get(str(path[1]), []) if "name" in self.keys else list(range(len(self.sheet.rows)))
+    def _partner(self, path: FieldPath, annotation: Any) -> tuple[tuple[str, ...], str | None]:
+        """The key column that a field such as `uses` needs, or the partner whose rows `uses.co2` reads."""
         if isinstance(mark_of(annotation), Number) or is_list(annotation):
-            for role in self.keys.keys() & _PARTNERS:
+            for role in self.roles.keys() & PARTNERS:
                 if len(path) < 4:
                     raise CaseError([self.sheet.fault(path, f"does not vary by {role}, but the table has that column")])
-                rows = [row for row in rows if self.sheet.rows[row][self.keys[role]] == path[3]]
-            return rows, ()
+                return (), str(path[3])
+            return (), None
         mark = key_mark(annotation)
         role = singular(mark.section) if isinstance(mark, fields.Names) else ""
-        if role not in self.keys:
+        if role not in self.roles:
             message = f"needs a column `{role}`, or one table per {role}: `{path[-1]}: {{NAME: FILE}}`"
             raise CaseError([self.sheet.fault(path, message)])
-        return rows, (role,)
+        return (role,), None
+
+    def _rows(self, name: str | None, partner: str | None, axes: tuple[str, ...], time: dict[str, str]) -> _Rows:
+        """In a table that is wide by component, all share theirs."""
+        if (layout := (name, partner, axes, *time.values())) not in self._read:
+            rows: Sequence[int] = range(len(self.sheet.lines)) if name is None else self._by_name.get(name, [])
+            for role in self.roles.keys() & PARTNERS if partner else ():
+                rows = [row for row in rows if self._keys.of(role)[row] == partner]
+            for axis in axes:
+                if axis not in time and self._keys.leaves_rows(axis):
+                    rows = [row for row in rows if self._keys.of(axis)[row] is not None]
+            keys: list[list[Any]] = [
+                [self._keys.heading(axis, time[axis])] * len(rows)
+                if axis in time
+                else list(map(self._keys.of(axis).__getitem__, rows))
+                for axis in axes
+            ]
+            is_series = len(axes) == 1 and axes != ("slot",) and len({*keys[0], "default"}) > len(rows)
+            whens: list[Any] = list(zip(*keys, strict=True)) if axes else [()] * len(rows)
+            lines = list(map(self.sheet.lines.__getitem__, rows))
+            self._read[layout] = _Rows(np.array(rows, dtype=int), whens, lines, keys[0] if is_series else None)
+        return self._read[layout]
 
     @cached_property
-    def _by_name(self) -> dict[str, list[int]]:
+    def _by_name(self) -> dict[str | None, list[int]]:
         rows = defaultdict(list)
-        for row, cells in enumerate(self.sheet.rows):
-            rows[cells[self.keys["name"]]].append(row)
-        known = self.own.names | self.components.names
-        if strangers := [name for name in rows if name not in known][: limits.FAULTS_PER_VALUE]:
-            kind, lines = singular(self.section), self.sheet.lines
-            self._faults = [
-                self.sheet.fault((self.section,), unknown(kind, name, self.own.names), lines[rows[name][0]])
-                for name in strangers
-            ]
-            raise CaseError(self._faults)
+        for row, name in enumerate(self._keys.of("name")):
+            rows[name].append(row)
         return rows
 
-    @cached_property
-    def _meanings(self) -> dict[tuple[str, str], int]:
-        """Each column of numbers, by the kind of thing that its heading names and the name."""
-        meanings: dict[tuple[str, str], int] = {}
+    def _numbers(self, column: int, rows: _Rows, path: FieldPath, scale: float) -> np.ndarray:
+        numbers, wrong = self.sheet.parsed(column)
+        faults = [
+            self.sheet.fault((*path, *_shown(when)), wrong[row], line, column)
+            for row, when, line in (zip(rows.positions.tolist(), rows.whens, rows.lines, strict=True) if wrong else ())
+            if row in wrong
+        ]
+        if faults:
+            raise CaseError(faults[: limits.FAULTS_PER_VALUE])
+        numbers = numbers[rows.positions]
+        with np.errstate(over="ignore"):
+            return numbers * scale if scale else np.where(np.isnan(numbers), np.nan, 0.0)
+
+    def _by_position(self, numbers: np.ndarray, path: FieldPath, annotation: Any) -> Any:
+        try:
+            value, taken_for = by_position(numbers, path, annotation, self.known.times)
+        except ValueError as error:
+            raise CaseError([self.sheet.fault(path, f"{error}. Add a column `period` or `block`")]) from None
+        if self.sheet.header_line:
+            message = f"no column names the {taken_for}, so the rows were taken for them in order"
+            self.sheet.notes.append(self.sheet.fault((), message))
+        return value
+
+    def _repeats(self, cells: Cells, path: FieldPath) -> list[Fault]:
+        first: dict[FieldPath, int] = {}
         faults = []
-        for column in self.numbers:
-            heading, key = self.sheet.header[column], self.sheet.keys[column]
-            name = None if "name" in self.keys else self.own.get(heading) or self.components.get(heading)
-            field = key if key in self.fields else key.replace("_", ".", 1)
-            if name and (name in self.own.names or field not in self.fields):
-                meaning = "name", name
-            elif field in self.fields or key in ("value", "values"):
-                meaning = "field", field if field in self.fields else "value"
-            elif time := self._time(heading) or (("", "default") if key == "default" else None):
-                meaning = time
-            elif "slot" not in self.keys and "block" in self.keys and key.isdecimal() and len(key) < 7:
-                meaning = "slot", key
-            elif len(self.numbers) == 1 and not nearest(key, self._headings(), 0.8):
-                meaning = "field", "value"
-            else:
-                faults.append(self.sheet.fault((self.section,), unknown("column", heading, self._headings())))
-                if len(faults) >= limits.FAULTS_PER_VALUE:
-                    break
-                continue
-            if meanings.setdefault(meaning, column) != column:
-                faults.append(self.sheet.fault((self.section,), f"two columns give {meaning[1]!r}"))
-        if faults:
-            self._faults = faults
-            raise CaseError(faults)
-        return meanings
-
-    def _headings(self) -> Iterator[str]:
-        yield from ("name", *_AXES, "value", *self.own.names, *self.fields)
-        yield from (name for axis, times in self.times.items() if axis not in self.keys for name in times.names)
-
-    def _columns(self, path: FieldPath, wanted: str | None) -> list[tuple[int, dict[str, str]]]:
-        """The columns that hold the field's numbers, each with the time that its heading gives."""
-        if wanted:
-            headings = {self.sheet.header[column]: column for column in self.numbers}
-            if not (heading := Spellings(headings).get(wanted.strip())):
-                raise CaseError([self.sheet.fault(path, unknown("column", wanted, headings))])
-            return [(headings[heading], {})]
-        meanings = self._meanings
-        name, field = str(path[1]), ".".join(map(str, path[2:4]))
-        axes = {kind for kind, _ in meanings if kind not in ("name", "field", "")}
-        if axes:
-            if len(axes) > 1 or any(kind in ("name", "field") for kind, _ in meanings):
-                other = [self.sheet.header[column] for (kind, _), column in meanings.items() if kind != min(axes)]
-                message = f"some columns are {min(axes)}s and others are not ({', '.join(other[:5])}); keep one kind"
-                raise CaseError([self.sheet.fault(path, message)])
-            return [(column, {min(axes): time}) for (_, time), column in meanings.items()]
-        for meaning in (("name", name), ("field", field), ("field", str(path[2])), ("field", "value")):
-            if meaning in meanings:
-                return [(meanings[meaning], {})]
-        # One series under a field's name may serve another field: a fuel's `price` as a plant's cost.
-        if len(meanings) == 1 and next(iter(meanings))[0] == "field":
-            return [(self.numbers[0], {})]
-        message = f"the table has no column {name!r}, {path[2]!r} or 'value'; to choose one, write FILE#COLUMN"
-        raise CaseError([self.sheet.fault(path, message)])
-
-    def _whens(self, axes: tuple[str, ...], time: dict[str, str]) -> list[FieldPath]:
-        """Per row, its keys from the outermost to the slot, which counts from 0."""
-        if (layout := (*axes, *time.values())) not in self._times_of_rows:
-            columns = [self._keys(axis, time.get(axis)) for axis in axes]
-            self._times_of_rows[layout] = list(zip(*columns, strict=True)) if columns else [()] * len(self.sheet.rows)
-        return self._times_of_rows[layout]
-
-    def _keys(self, axis: str, fixed: str | None) -> list[Any]:
-        cells = [row[self.keys[axis]] if fixed is None else fixed for row in self.sheet.rows]
-        faults: list[Fault] = []
-        read: dict[str, str | int] = {}
-        for cell, line in zip(cells, self.sheet.lines, strict=True):
-            if cell in read:
-                continue
-            if axis == "slot":
-                digits = cell.removesuffix(".0")
-                is_slot = digits.isdecimal() and len(digits) < 9 and int(digits) > 0
-                read[cell] = int(digits) - 1 if is_slot else "default"
-                message = "" if is_slot or not cell else f"slots count from 1; found {cell!r}"
-            else:
-                known = self.times[axis].names if axis in self.times else {cell: None}
-                read[cell] = whole(cell, known) or "default"
-                message = "" if read[cell] == "default" or read[cell] in known else unknown(axis, cell, known)
-            if message:
-                faults.append(self.sheet.fault((self.section,), message, line))
-            if len(faults) >= limits.FAULTS_PER_VALUE:
-                break
-        if faults:
-            self._faults = faults
-            raise CaseError(faults)
-        return [read[cell] for cell in cells]
+        for at, when in enumerate(cells.keys):
+            if first.setdefault(when, at) != at:
+                message = f"is given twice; the first is on line {cells.lines[first[when]]}{self._keys.hint(when)}"
+                faults.append(Fault((*path, *_shown(when)), message, cells.file, cells.lines[at], cells.columns[at]))
+        return faults
 
     def _nested(self, found: dict[FieldPath, float], path: FieldPath) -> Any:
         if () in found:
@@ -240,7 +152,7 @@ class ValueTable:
                 here = here.setdefault(key, {})
             here[when[-1]] = value
         depth = len(next(iter(found))) - 1
-        has_slots = "slot" in self.keys or isinstance(next(iter(found))[-1], int)
+        has_slots = "slot" in self.roles or any(isinstance(when[-1], int) for when in found)
         return self._listed(root, depth, path) if has_slots else root
 
     def _listed(self, here: dict[Any, Any], depth: int, path: FieldPath) -> Any:

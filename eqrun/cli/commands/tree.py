@@ -30,11 +30,15 @@ def command(
       cost: DIR/values.csv#SERIES     (in place of any number)
     """
     from eqrun.analysis.tree.scenario_tree import tree
+    from eqrun.case.documents.file_names import split_sheet
 
     counts = None if branching is None else re.split(r"\s*[,x]\s*", branching.strip())
     if counts and not all(count.isdecimal() for count in counts):
         raise click.BadParameter(f"expected whole numbers such as 3,2,2; found {branching!r}", param_hint="--branching")
-    folder = study_folder(output, f"{Path(samples).stem}-tree", "tree")
+    file = Path(split_sheet(samples)[0])
+    folder = study_folder(
+        output, f"{file.stem}-tree", "tree", [file], ["periods", "scenarios", "values", "samples", "errors"]
+    )
     result = tree(samples, list(map(int, counts)) if counts else None, seed=seed)
     deliver(result, folder, format, as_json, None if quiet else _show)
 

@@ -2,8 +2,8 @@
 
 import re
 
+from eqrun.case.sheets.read import read_sheet
 from eqrun.case.suggest import unknown
-from eqrun.case.tables.sheet import read_sheet
 from eqrun.errors import CaseError, Fault
 from eqrun.importers.matpower.source import Row, Source
 
@@ -28,12 +28,11 @@ def dealt(generators: list[Row], firms: int) -> dict[int, str]:
 def from_table(path: str, source: Source) -> dict[int, str]:
     """The table names a generator by its row in mpc.gen, as `3` or `gen3`, or all generators at a bus."""
     valid = (*_GENERATOR, *_BUS, *_FIRM)
-    sheet = read_sheet(path, valid)
+    sheet = read_sheet(path, valid, likely=["owners"]).without_index()
+    source.notes += sheet.notes
     strangers = [heading for heading, key in zip(sheet.header, sheet.keys, strict=True) if key not in valid]
     faults = [sheet.fault((), unknown("column", heading, valid)) for heading in strangers]
-    unit, bus, firm = (
-        next((sheet.keys.index(key) for key in keys if key in sheet.keys), None) for keys in (_GENERATOR, _BUS, _FIRM)
-    )
+    unit, bus, firm = (sheet.find(*keys) for keys in (_GENERATOR, _BUS, _FIRM))
     if (key := bus if unit is None else unit) is None or firm is None:
         raise CaseError([*faults, sheet.fault((), "needs the columns `gen` (or `bus`) and `firm`")])
     named: dict[str, list[int]] = {}
@@ -41,7 +40,7 @@ def from_table(path: str, source: Source) -> dict[int, str]:
         named.setdefault(f"{row['GEN_BUS']:.15g}" if unit is None else str(row.number), []).append(row.number)
     owners: dict[int, str] = {}
     for line, cells in zip(sheet.lines, sheet.rows, strict=True):
-        numbers = named.get(re.sub(r"(?i)^(gen|bus|g)[ _]?", "", cells[key]))
+        numbers = named.get(re.sub(r"(?i)^(gen|bus|g)[ _]?", "", cells[key]).removesuffix(".0"))
         if not numbers:
             what = f"at bus {cells[key]!r}" if unit is None else f"{cells[key]!r}; they count from 1 to {len(named)}"
             faults.append(sheet.fault((), f"mpc.gen has no generator {what}", line))

@@ -1,0 +1,1 @@
+"""What differs between CSV, workbooks, Parquet and data frames."""
