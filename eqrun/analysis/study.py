@@ -57,10 +57,15 @@ def refuse(argument: str, message: str) -> NoReturn:
     raise CaseError([Fault((), message, argument)])
 
 
-def ending(error: EqrunError) -> str:
-    """The status of a solve that failed. One that the user interrupted ends the whole study."""
+def pass_on_interrupt(error: EqrunError) -> None:
+    """A study goes on after a solve has failed, but not after the user has stopped one."""
     if isinstance(error, NotConverged) and error.reason.startswith("interrupted"):
         raise KeyboardInterrupt from None
+
+
+def ending(error: EqrunError) -> str:
+    """The status of a solve that failed."""
+    pass_on_interrupt(error)
     return "not_converged" if isinstance(error, NotConverged) else getattr(error, "status", "not_applicable")
 
 

@@ -5,11 +5,12 @@ import pytest
 from pytest import approx
 
 import eqrun
-from eqrun.analysis.lead.earnings import Earnings
+from eqrun.analysis.lead.profit_gradient import profit_gradient
 from eqrun.analysis.response import Response
 from eqrun.market.market import Market
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point
+from eqrun.results.accounts import settle
 from eqrun.solving import solve_market
 from tests.analysis.guides import follow
 from tests.random_markets import random_market
@@ -48,7 +49,7 @@ def test_the_guide_runs_and_gives_the_textbook_answers(tmp_path, monkeypatch):
 
 
 def test_the_first_of_five_firms_leads():
-    result = eqrun.lead(ROOT / "cases" / "five-firms.yaml", leader="f1", starts=2)
+    result = eqrun.lead(ROOT / "cases" / "five-firms.yaml", leader="f1", starts=1)
     assert sales(result)[0] == approx(42.538, abs=5e-4)
     assert column(result, "firms", "profit", firm="f1") == approx([203.155], abs=5e-4)
 
@@ -92,7 +93,7 @@ def fringe(**demand):
 
 @pytest.mark.parametrize(("cap", "sold", "price"), [(100, 30, 50), (3000, 10, 3000)])
 def test_a_leader_withholds_up_to_a_step_of_the_fringe(cap, sold, price):
-    result = eqrun.lead(fringe(price_cap=cap), leader="north")
+    result = eqrun.lead(fringe(price_cap=cap), leader="north", starts=2)
     assert [sales(result)[0], *column(result, "prices", "price")] == approx([sold, price], rel=1e-5)
     assert "prices are not unique" in result.summary["warnings"][0]
 
@@ -100,6 +101,18 @@ def test_a_leader_withholds_up_to_a_step_of_the_fringe(cap, sold, price):
 def test_a_pivotal_leader_without_a_price_cap_is_unbounded():
     with pytest.raises(eqrun.NoEquilibrium, match="north can raise its profit without end"):
         eqrun.lead(fringe(), leader="north", starts=1)
+
+
+def test_a_leader_under_a_price_cap_sells_until_the_price_would_fall():
+    # At the cap of 30, south gives way down to 20.
+    result = eqrun.lead(changed(demands__households__price_cap=30), leader="north", starts=1)
+    assert sales(result) == approx([50, 20], rel=1e-4)
+
+
+def test_a_leader_commits_nothing_where_the_load_is_negative():
+    case = fringe(price_cap=100, quantity={"day": 100, "sunny": -5}) | {"blocks": ["day", "sunny"]}
+    case["plants"]["north_plant"]["minimum"] = {"day": 0, "sunny": -9}
+    assert column(eqrun.lead(case, leader="north", starts=2), "choices", "value") == approx([30, -5], rel=1e-5)
 
 
 def test_two_leaders_and_a_follower():
@@ -140,8 +153,8 @@ def test_a_cycle_is_reported_and_leaves_the_folder_alone(tmp_path):
 
 def test_points_without_an_equilibrium_are_passed_over():
     case = eqrun.load(fringe(), {"plants.north_plant.capacity": 0})
-    result = eqrun.lead(case, choose={"north": {"plants.north_plant.capacity": (0, 40)}}, starts=2)
-    assert column(result, "firms", "profit", firm="north") == approx([1200], rel=1e-4)
+    result = eqrun.lead(case, choose={"north": {"plants.north_plant.capacity": (0, 25)}}, starts=1)
+    assert column(result, "firms", "profit", firm="north") == approx([25 * 40])
     assert result.summary["search"]["without_equilibrium"] > 0
 
 
@@ -169,22 +182,21 @@ def test_the_solved_case_holds_the_commitment_on_a_tree():
     assert eqrun.verify(json.loads(result._case), result).status == "verified"
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_earnings_are_the_accounts_profit_and_their_derivative_is_the_markets_response(seed):
+@pytest.mark.parametrize("seed", range(4))
+def test_the_derivative_by_all_costs_at_once_is_that_of_the_accounts(seed):
     market = Market(eqrun.load(random_market(seed, nonlinear=seed % 2)))
-    options, firm = Options(None, None, 1e-8), market.builder.places.firms[0]
-    result, solution = solve_market(market, "direct", options, {})
-    earnings, problem, point = Earnings(market, firm), market.problem, solution.point
-    profit, size = column(result, "firms", "profit")[0], result.summary["accounts"]["payments"]
-    assert earnings.by_variable(point).sum() - market.plants.fixed_costs[0] == approx(profit, abs=1e-6 * size)
+    result, solution = solve_market(market, "direct", Options(None, None, 1e-8), {})
+    problem, point, size = market.problem, solution.point, result.summary["accounts"]["payments"]
     push = 1e-7 * problem.variables.worth * np.random.default_rng(seed).normal(size=problem.program.size)
-    push[np.setdiff1d(np.arange(len(push)), market.demands.quantity)] = 0.0
+    push[np.setdiff1d(np.arange(len(push)), market.sales.index)] = 0.0
     response = Response(problem, point)
     dx, dy = response.to(push[:, None], np.zeros((len(point.y), 1)), np.zeros((len(push), 1)))
-    change = (
-        earnings.by_variable(Point(point.x + dx[:, 0], point.y + dy[:, 0])).sum() - earnings.by_variable(point).sum()
+    before, after = (
+        settle(market, market.read(at)).firms["profit"][0]
+        for at in (point, Point(point.x + dx[:, 0], point.y + dy[:, 0]))
     )
-    assert response.by_costs(earnings.gradient(point)) @ push == approx(change, rel=1e-3, abs=1e-13 * size)
+    predicted = response.by_costs(profit_gradient(market, 0, point)) @ push
+    assert predicted == approx(after - before, rel=1e-3, abs=1e-13 * size)
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,9 @@ class Commitment:
     """Arrays run over the firm's markets. Targets are in units of `reach`."""
 
     firm: str
+    number: int  # the firm's
     demands: np.ndarray
+    binds: np.ndarray  # not where a load is negative, and firms may buy
     reach: np.ndarray  # about the most that the firm could want to sell
     worth: np.ndarray  # a typical price, weighted
     lowest: float  # target
@@ -35,16 +37,18 @@ class Commitment:
     @staticmethod
     def of(firm: str, market: Market, point: Point) -> "Commitment":
         case, sales = market.case, market.sales
-        own = sales.firm == list(case.spec.firms).index(firm)
+        number = list(case.spec.firms).index(firm)
+        own = sales.firm == number
         if not own.any():
             refuse("leader", f"{firm!r} can sell in no market, so it has nothing to commit")
         variables, load = market.problem.variables, market.demands.quantity[sales.demand[own]].ravel()
-        worth = variables.worth[sales.index[own].ravel()]
+        columns = sales.index[own].ravel()
+        worth, binds = variables.worth[columns], market.problem.program.lower[columns] >= 0
         caps = case.stack([demand.price_cap for demand in case.spec.demands.values()], Grain.BLOCK)
         cap = caps[np.isfinite(caps)].max(initial=0.0) / market.builder.scales.price.min()
         reach = np.where(market.demands.system.elastic.reshape(market.demands.shape)[sales.demand[own]], 2.0, 1.0)
         reach = np.maximum(reach.ravel() * point.x[load], 0.1 * variables.unit[load])
-        return Commitment(firm, sales.demand[own], reach, worth, -(_ENDLESS + 10 * cap) / STIFFNESS)
+        return Commitment(firm, number, sales.demand[own], binds, reach, worth, -(_ENDLESS + 10 * cap) / STIFFNESS)
 
     def within(self, most: np.ndarray) -> "Commitment":
         """For a firm that sold only `most` when it aimed at all of `reach`. It could shift that between demands."""
@@ -53,11 +57,11 @@ class Commitment:
 
     @property
     def pull(self) -> np.ndarray:
-        return STIFFNESS * self.worth / self.reach
+        return STIFFNESS * self.binds * self.worth / self.reach
 
     def columns(self, market: Market) -> np.ndarray:
         sales = market.sales
-        own = sales.firm == market.builder.places.firm([self.firm])[0]
+        own = sales.firm == self.number
         if not np.array_equal(sales.demand[own], self.demands):
             refuse("leader", f"the markets that {self.firm!r} can reach change with the numbers that are chosen")
         return sales.index[own].ravel()
@@ -77,16 +81,18 @@ class Commitment:
         return program.pulled(pull, centre)
 
     def fixed(self, market: Market, program: Program, sales: np.ndarray) -> Program:
-        lower, upper, columns = program.lower.copy(), program.upper.copy(), self.columns(market)
-        lower[columns] = upper[columns] = np.clip(sales, lower[columns], upper[columns])
+        lower, upper, columns = program.lower.copy(), program.upper.copy(), self.columns(market)[self.binds]
+        lower[columns] = upper[columns] = np.clip(sales[self.binds], lower[columns], upper[columns])
         return replace(program, lower=lower, upper=upper)
 
-    def write(self, data: dict[str, Any], timeline: Timeline, sales: np.ndarray) -> None:
+    def write(self, data: dict[str, Any], market: Market, sales: np.ndarray) -> None:
         """Puts the sales into a case's data, as a duty and a quota of the same size."""
-        demands = list(data["demands"].values())
-        for demand, rates in zip(self.demands, sales.reshape(len(self.demands), timeline.states, -1), strict=True):
-            for field in ("minimum_sales", "maximum_sales"):
-                demands[demand].setdefault(field, {})[self.firm] = _varying(timeline, rates)
+        demands, timeline, columns = list(data["demands"].values()), market.case.timeline, self.columns(market)
+        program = self.fixed(market, market.problem.program, sales)
+        for field, bounds in (("minimum_sales", program.lower), ("maximum_sales", program.upper)):
+            rates = np.maximum(bounds[columns], 0.0).reshape(len(self.demands), timeline.states, -1)
+            for demand, own in zip(self.demands, rates, strict=True):
+                demands[demand].setdefault(field, {})[self.firm] = _varying(timeline, own)
 
     def table(self, market: Market, **figures: np.ndarray) -> Table:
         keys = {"demand": Coded(self.demands, list(market.case.spec.demands))}

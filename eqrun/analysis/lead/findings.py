@@ -9,7 +9,7 @@ import numpy as np
 from eqrun.analysis.lead.agents import REGULATOR, Chooser
 from eqrun.analysis.lead.game import Game
 from eqrun.analysis.lead.trials import FAILURES, Outcome
-from eqrun.analysis.study import editable, ending, labelled, tabulated
+from eqrun.analysis.study import editable, labelled, pass_on_interrupt, tabulated
 from eqrun.errors import NotConverged
 from eqrun.loading import load
 from eqrun.market.market import Market
@@ -75,14 +75,14 @@ def _committed(game: Game, warnings: list[str]) -> tuple[Result, str]:
         return result, market.case.json
     data = editable(market.case)
     for name, sales in position.sales.items():
-        trials.commitments[name].write(data, market.case.timeline, sales)
+        trials.commitments[name].write(data, market, sales)
     market, options = Market(load(data)), replace(trials.options, deadline=math.inf)
     residual = certify(market.problem, solution.point).residual
     result = assemble(market, solution, residual, outline(market, trials.method, options.tolerance, {}))
     try:
         again = solve_market(market, trials.method, options, {})[0]
     except FAILURES as error:
-        ending(error)
+        pass_on_interrupt(error)
         return result, market.case.json
     for name in position.sales:
         if (loss := trials.payoffs(name, result) - trials.payoffs(name, again)) > 1e3 * game.negligible[name]:

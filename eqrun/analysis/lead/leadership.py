@@ -13,7 +13,7 @@ from eqrun.analysis.lead.findings import findings
 from eqrun.analysis.lead.game import Game
 from eqrun.analysis.lead.payoffs import Payoffs, check_objective
 from eqrun.analysis.lead.trials import FAILURES, Outcome, Position, Trials
-from eqrun.analysis.study import ending, refuse
+from eqrun.analysis.study import pass_on_interrupt, refuse
 from eqrun.case.case import Case
 from eqrun.errors import MethodError
 from eqrun.executors.executor import open_executor
@@ -89,7 +89,7 @@ def _start(case: Case, agents: list[Chooser], method: str, options: Options) -> 
             result, solution = solve_market(market, method, options, {})
             return Outcome(Position(numbers, {}), market, solution, result)
         except FAILURES as error:
-            ending(error)
+            pass_on_interrupt(error)
             errors.append(error)
     raise errors[0]
 
@@ -101,6 +101,6 @@ def _commitment(trials: Trials, start: Outcome, agent: Chooser) -> Commitment:
     try:
         outcome = replace(trials, commitments={agent.name: wide}).outcome(start.position, agent, move)
     except FAILURES as error:
-        ending(error)
+        pass_on_interrupt(error)
         return wide
     return wide.within(outcome.position.sales[agent.name])

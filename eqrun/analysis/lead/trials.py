@@ -12,10 +12,10 @@ import numpy as np
 
 from eqrun.analysis.lead.agents import Chooser
 from eqrun.analysis.lead.commitment import Commitment
-from eqrun.analysis.lead.earnings import Earnings
 from eqrun.analysis.lead.payoffs import Payoffs
+from eqrun.analysis.lead.profit_gradient import profit_gradient
 from eqrun.analysis.response import Response
-from eqrun.analysis.study import ending
+from eqrun.analysis.study import ending, pass_on_interrupt
 from eqrun.case.case import Case
 from eqrun.errors import CaseError, NoEquilibrium, NotConverged
 from eqrun.loading import load
@@ -23,6 +23,7 @@ from eqrun.market.market import Market
 from eqrun.methods.options import Options
 from eqrun.problem.problem import Solution
 from eqrun.problem.program import Point
+from eqrun.results.accounts import settle
 from eqrun.results.assemble import assemble
 from eqrun.results.result import Result
 from eqrun.solving import solve_market
@@ -86,7 +87,9 @@ class Trials:
         payoff = self.payoffs(agent.name, outcome.result)
         values = np.array([payoff])
         if part is not None:
-            values = np.bincount(part, Earnings(outcome.market, agent.name).by_variable(outcome.solution.point))
+            market, firm = outcome.market, self.commitments[agent.name].number
+            earnings = settle(market, market.read(outcome.solution.point)).earnings
+            values = np.bincount(part, earnings * (market.problem.variables.owner == firm))
         slope = self._slope(request, outcome, payoff) if sloped else None
         return Trial("equilibrium", outcome.position, outcome.result.summary["residual"], payoff, values, slope)
 
@@ -120,7 +123,7 @@ class Trials:
         if not agent.commits:
             return slope
         commitment = self.commitments[agent.name]
-        by_costs = response.by_costs(Earnings(market, agent.name).gradient(point))[commitment.columns(market)]
+        by_costs = response.by_costs(profit_gradient(market, commitment.number, point))[commitment.columns(market)]
         return np.concatenate([slope, -by_costs * commitment.pull * commitment.reach])
 
     def _by_number(self, request: Request, outcome: Outcome, response: Response, payoff: float, at: int) -> float:
@@ -134,7 +137,7 @@ class Trials:
                 other = self.outcome(position, agent, move + _STEP * inwards).result
                 return (self.payoffs(agent.name, other) - payoff) / (_STEP * inwards[at])
         except FAILURES as error:
-            ending(error)
+            pass_on_interrupt(error)
             return 0.0
         mapping, prices, rows, bounds = (effect[:, None] for effect in response.direct_effects(nudged.problem.program))
         (x, y), (dx, dy) = outcome.solution.point, response.to(mapping + prices, rows, bounds)
