@@ -67,7 +67,9 @@ def merger(
     summary |= {"restored": restored(last, stages["merged"]) if divest else None, "stages": stages}
     figures = [key for key, value in first.items() if isinstance(value, float)]
     tables = {"stages": tabulated([{"stage": stage} | found for stage, found in stages.items()], ["stage"], figures)}
-    tables |= _changes(before, after, deal)
+    compared = compare(before.result, after.result)
+    tables |= _changes(compared, deal)
+    warnings += compared.summary["warnings"]
     screened = [
         {name: labelled("stage", stage, table) for name, table in found.tables().items()}
         for stage, found in screens.items()
@@ -105,9 +107,8 @@ def _pro_forma(before: Consumers, deal: Deal) -> float:
     return float(Concentration(before, sellers).mean_hhi(0, 1, 2))
 
 
-def _changes(before: Consumers, after: Consumers, deal: Deal) -> dict[str, Table]:
+def _changes(compared: Result, deal: Deal) -> dict[str, Table]:
     """The tables of `compare`, with the parties as one firm on both sides."""
-    compared = compare(before.result, after.result)
     tables = {
         name: {_renamed(key): column for key, column in columns(compared, name).items()}
         for name in ("demands", "firms", "operators", "prices")
@@ -118,12 +119,12 @@ def _changes(before: Consumers, after: Consumers, deal: Deal) -> dict[str, Table
     for side in ("before", "after"):
         energy = numbers(firms, f"energy_{side}")
         firms[f"share_{side}"] = ratio(energy, energy.sum())
-    parties = (
-        ("consumers", tables["demands"], "demand", "surplus_change"),
-        ("firm", firms, "firm", "profit_change"),
-        ("operator", tables["operators"], "operator", "rent_change"),
-    )
-    gains = [labelled("kind", kind, {"party": table[key], "gain": table[gain]}) for kind, table, key, gain in parties]
+    demands, operators = tables["demands"], tables["operators"]
+    gains = [
+        labelled("kind", "consumers", {"party": demands["demand"], "gain": demands["surplus_change"]}),
+        labelled("kind", "firm", {"party": firms["firm"], "gain": firms["profit_change"]}),
+        {"kind": operators["kind"], "party": operators["operator"], "gain": operators["rent_change"]},
+    ]
     return tables | {"firms": firms, "gains": concatenate(gains)}
 
 
