@@ -1,0 +1,1 @@
+"""Equilibria of risk-averse agents, by an interior point on one nonlinear complementarity problem."""
