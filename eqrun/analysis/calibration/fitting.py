@@ -14,6 +14,8 @@ from eqrun.analysis.calibration.observations import KINDS, Observations, read_ob
 from eqrun.analysis.calibration.parameters import Parameters
 from eqrun.analysis.calibration.sensitivity import derivatives
 from eqrun.analysis.study import heading
+from eqrun.case.documents.file_names import is_frame, table_file
+from eqrun.case.sheets.read import TableLike
 from eqrun.errors import NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
 from eqrun.market.market import Market
@@ -134,18 +136,18 @@ class _Fit:
 
 def calibrate(
     case: CaseLike,
-    observed: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    observed: TableLike | Sequence[TableLike],
     *,
     demand_levels: bool = False,
     output: str | os.PathLike[str] | None = None,
     force: bool = False,
 ) -> Result:
-    """Fits each firm's conduct to the prices and sales in the `observed` files or result folders.
+    """Fits each firm's conduct to the prices and sales in the `observed` files, data frames or result folders.
 
     The fitted case is written to `output`, if that is given; `force` lets it replace a file that is no unedited fit.
     The status is `fitted`, or `not_converged` if the fit was still improving at the limit on solves.
     """
-    case, observed = load(case), [observed] if isinstance(observed, str | os.PathLike) else observed
+    case, observed = load(case), [observed] if table_file(observed) or is_frame(observed) else observed
     fitted = None if output is None else FittedFile(output, case, observed, force)
     Market(load(case, competition="perfect"))  # so that faults are reported with their lines in the user's file
     parameters = Parameters(case, demand_levels)
