@@ -54,6 +54,7 @@ def test_a_sound_case_has_no_warning(changes):
         ({"plants.p.cost": {"2030": {"up": 5}, "default": 1}}, "cost.2030.up: has no effect"),
         ({"plants.p.expansion": PLAN, "plants.p.capacity": {"day": 5, "night": 0}}, "p.capacity|availability"),
         ({"lines.l.capacity": {"up": 0, "default": 9}}, "l.capacity|availability: 0"),
+        ({"lines.l.capacity": 0, "lines.l.expansion": PLAN}, "l.capacity|until it is expanded"),
         ({"plants.p.availability": 90}, "is a share"),
         ({"arcs.a.availability": 0.5}, "`capacity` is unlimited"),
         ({"arcs.a.ramp": 0.5, "chronological": True}, "a.ramp: has no effect"),

@@ -50,6 +50,13 @@ def test_a_block_may_last_longer_for_stocks_than_for_money():
     assert column(result, "production", "quantity") == near([110, 95])
 
 
+def test_charging_and_holding_have_their_costs():
+    blocks = {"a": {"hours": 2}, "b": {"hours": 2}}
+    store = {"charge_capacity": 10, "charge_cost": 3, "holding_cost": 4}
+    result = eqrun.solve(town(store, [10, 60], blocks, chronological=True))
+    assert result.summary["total_cost"] == pytest.approx(14000 - 20 * (50 - 3 - 2 * 4))
+
+
 def test_a_negative_inflow_must_be_made_up():
     result = eqrun.solve(town({"charge_capacity": 50, "inflow": -30}, [10], ["all"]))
     assert column(result, "production", "quantity") == near([130])

@@ -68,15 +68,15 @@ def _users(spec: Spec, asset: Any) -> Found:
 
 
 def _storage(storage: Storage, values: Values) -> Found:
-    given, plan = storage.model_fields_set, storage.expansion
+    plan = storage.expansion
     if not (storage.charge_capacity or storage.charge_expansion or (plan and plan.charge_capacity)):
         if not (storage.initial or storage.inflow or storage.inflow_rate):
             yield (
                 "charge_capacity",
                 "is 0 and there is no inflow or `initial`, so the storage never has anything to give",
             )
-        for field in ("efficiency", "charge_availability"):
-            if field in given and getattr(storage, field) != 1:
+        for field, neutral in (("efficiency", 1), ("charge_availability", 1), ("charge_cost", 0)):
+            if getattr(storage, field) != neutral:
                 yield field, "has no effect: it is on charging, and `charge_capacity` is 0"
     for field in ("volume", "charge_capacity"):
         if plan and getattr(plan, field) and getattr(storage, field) == np.inf:

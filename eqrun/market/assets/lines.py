@@ -58,7 +58,7 @@ class Lines:
         builder.matrix.add(rows, self._flow, 1.0)
         builder.matrix.add(rows, angle[position[origin]], -susceptance)
         builder.matrix.add(rows, angle[position[self._end]], susceptance)
-        self._warn_of_tied_angles(builder, (limits[1].bound == 0) & in_service)
+        self._warn_of_tied_angles(builder, ((capacity == 0) & in_service).any(axis=(1, 2)))
 
     def _angles(
         self, builder: Builder, balances: Balances, susceptance: np.ndarray, in_service: np.ndarray
@@ -89,16 +89,21 @@ class Lines:
 
     def _warn_of_tied_angles(self, builder: Builder, shut: np.ndarray) -> None:
         """A line on a loop, or beside another, holds the others' flows down when it can carry nothing itself."""
-        origin, end = self._items.place, self._end
-        for item in np.flatnonzero(shut.any(axis=(1, 2))):
-            others = np.arange(len(origin)) != item
-            first = first_of_each_group(builder.places.count, origin[others], end[others])
-            if first[origin[item]] == first[end[item]]:
-                message = (
-                    "is 0, which ties the angles at the line's ends and so blocks the lines beside it too. "
-                    "To take the line out, use `availability: 0`"
-                )
-                builder.warnings.append(Fault(("lines", self._items.keys["line"].at(item), "capacity"), message))
+        if not shut.any():
+            return
+        ends = np.stack([self._items.place, self._end])
+        area = first_of_each_group(builder.places.count, *ends[:, ~shut])
+        areas, ends = np.unique(area[ends[:, shut]], return_inverse=True)
+        ends = ends.reshape(2, -1)
+        for number, item in enumerate(np.flatnonzero(shut)):
+            first = first_of_each_group(len(areas), *np.delete(ends, number, axis=1))
+            if first[ends[0, number]] == first[ends[1, number]]:
+                name = self._items.keys["line"].at(item)
+                advice = "To take the line out, use `availability: 0`"
+                if builder.case.spec.lines[name].expansion:
+                    advice = "That holds until it is expanded; for a link that may stay unbuilt, use a two-way arc"
+                message = f"is 0, which ties the angles at the line's ends and so blocks the lines beside it. {advice}"
+                builder.warnings.append(Fault(("lines", name, "capacity"), message))
 
     def tables(self, reading: Reading) -> dict[str, Table]:
         rent = np.abs(reading.margin(self._flow, Grain.SLOT))

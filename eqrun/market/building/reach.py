@@ -47,7 +47,7 @@ def _has_slots(case: Case) -> bool:
 
 def _ever_negative(case: Case, asset: Asset) -> bool:
     """Whether running it might be paid for, by a cost below 0 or through a resource."""
-    amounts = [asset.cost]
+    amounts = [asset.cost, getattr(asset, "charge_cost", 0.0)]
     if isinstance(asset, MeteredAsset):
         if asset.earns:
             return True

@@ -5,9 +5,11 @@
     minimum_stock <= stock <= maximum_stock
     minimum_fill x installed volume <= stock <= maximum_fill x installed volume
     the last stock on every path >= final
+    further cost per hour = charge_cost x charge + holding_cost x the stock after the step
 
-The limits on the stock hold after every step. A unit of added discharge brings `expansion.volume` of volume and
-`expansion.charge_capacity` of charge capacity; `volume_expansion` and `charge_expansion` add to these alone.
+The limits on the stock hold after every step. Where a cycle repeats, the holding cost is on the mean of the first and
+the last pass. A unit of added discharge brings `expansion.volume` of volume and `expansion.charge_capacity` of charge
+capacity; `volume_expansion` and `charge_expansion` add to these alone.
 """
 
 import numpy as np
@@ -45,10 +47,14 @@ class Facilities:
         limit = Limit(self._charger, self.values("charge_availability", Grain.SLOT))
         self.charge = builder.variables("charge", items, Grain.SLOT, Role.SERVICE, (0.0, limit.bound), limit.bound > 0)
         limit.add_rows(builder, "charge_capacity", items, self.charge, builder.measure(items, Grain.SLOT))
+        builder.add_cost(self.charge, builder.weight[Grain.SLOT] * self.values("charge_cost", Grain.SLOT))
         # A store may be meant for a few steps or for the whole period.
         hours = np.sqrt(steps.usual_hours * builder.period_hours)
         self.volume = self._installed("volume", Grain.STATE, "volume_expansion", hours)
         self.stock = self._add_stock()
+        holding = steps.summed(builder.weight[Grain.SLOT] * self.values("holding_cost", Grain.SLOT))
+        for levels in self.stock:
+            builder.add_cost(levels, holding / 2)
 
     def values(self, field: str, grain: Grain) -> np.ndarray:
         return self.builder.case.stack([getattr(storage, field) for storage in self._storages], grain)
