@@ -79,4 +79,4 @@ class Demands:
     def rationed(self, reading: Reading) -> np.ndarray:
         """Per market, what consumers want at the cap and do not get."""
         shed = np.where(self.fixed & np.isfinite(self.price_cap), self.load - reading.level(self.quantity), 0.0)
-        return shed + reading.level(self.rationing.rationed)
+        return shed + self.rationing.level(reading)

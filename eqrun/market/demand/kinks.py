@@ -1,15 +1,19 @@
 """Market power under a price cap. Sellers face min(cap, p(quantity)), which has a kink where p meets the cap.
 
-Each capped market with a strategic seller has one more variable, the share of their usual mark-ups that sellers keep:
+In a capped market, strategic sellers keep a share of their usual mark-ups. With the position as in `conduct.py`:
 
     mark-up = share x (market_power x -dp/dq + price_response) x position
-    share is 0 if quantity < kink,   anywhere from 0 to 1 if quantity = kink,   1 if quantity > kink
+    price   = cap - discount
 
-The position is as in `conduct.py`. Any share from 0 to 1 meets a firm's own conditions at the kink; taking the same for
-all is the rule that picks one equilibrium. A firm's revenue lies below its tangent wherever its position is 0 or more,
-so those conditions are then sufficient. A firm that is short is checked after the solve.
+    share >= 0      and   rationed >= 0              one of them is 0
+    discount >= 0   and   1 - share + rationed >= 0  one of them is 0
 
-No monotone mapping can describe the kink for all costs, since mark-ups that differ all vanish there at once.
+So the share is 0 under rationing, 1 below the cap, and anywhere between at the kink. Any such share meets a firm's own
+conditions there; taking the same for all is the rule that picks an equilibrium. A firm's revenue lies below its tangent
+wherever its position is 0 or more, so those conditions are sufficient. `short_positions.py` checks the other firms.
+
+The last `rationed` changes no solution. It makes the mapping monotone for equal firms. For unequal ones no mapping can
+be, since their different mark-ups all vanish at once.
 """
 
 from dataclasses import dataclass
@@ -26,10 +30,7 @@ from eqrun.market.demand.conduct import Conduct
 from eqrun.problem.labels import Role
 from eqrun.problem.terms import Term
 
-# The share is 0 wherever load is rationed, so these two effects change no solution. Without the first, rationing and
-# its reduced cost would both be 0 at the kink, which costs an interior point half its digits. The second, which must
-# stay below 1, offsets it and keeps the mapping nearly monotone. Both were chosen on random networks and pools.
-_RATIONING_BY_SHARE, _SHARE_BY_RATIONING = 0.2, 0.95
+_FIRST_SHARE = 0.25  # where a search starts. From 1, an isoelastic curve's mark-ups can exceed its price and mislead it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,27 +100,34 @@ class Kinks:
         self._demands = demands = conduct.sales.demands
         self._term: Term | None = None
         self._markets = markets = np.flatnonzero(conduct.kinked)
-        self._share = np.zeros(0, dtype=int)
+        self._share = self._discount = np.zeros(0, dtype=int)
+        demands.rationing.open(builder, conduct.kinked)
         if not demands.rationing.capped.any():
             return
         _refuse_links(builder, conduct)
         if not len(markets) or builder.faults:
             return
-        kink, worth = demands.rationing.kink, demands.measure.worth
-        measure = Measure(np.ones((1, 1, 1)), worth * demands.measure.unit)
-        what, role = "share of mark-ups", Role.MARKUP_SHARE
-        share = builder.variables(what, demands.items, Grain.BLOCK, role, (0.0, 1.0), conduct.kinked, measure)
-        builder.add_cost(share, worth * kink)
-        builder.slopes.add(share, demands.quantity, -worth)
-        builder.slopes.add(share, demands.rationing.rationed, -_SHARE_BY_RATIONING * worth)
-        builder.slopes.add(demands.rationing.rationed, share, _RATIONING_BY_SHARE * worth)
-        self._share = share.ravel()[markets]
+        # Both are pure numbers: the discount counts in the commodity's price scale.
+        kink, worth, rationed = demands.rationing.kink, demands.measure.worth, demands.rationing.rationed
+        money, where = worth * demands.measure.unit, conduct.kinked
+        share, discount = (
+            builder.variables(
+                what, demands.items, Grain.BLOCK, Role.MARKUP_SHARE, (0, np.inf), where, Measure(unit, money)
+            )
+            for what, unit in (("share of mark-ups", np.array(_FIRST_SHARE)), ("discount on the cap", np.array(1.0)))
+        )
+        builder.slopes.add(rationed, discount, -worth)
+        builder.slopes.add(share, rationed, worth)
+        builder.add_cost(discount, money)
+        builder.slopes.add(discount, share, -money)
+        builder.slopes.add(discount, rationed, worth)
+        self._share, self._discount = share.ravel()[markets], discount.ravel()[markets]
 
         self._curve = curve = _markups(conduct, markets)
         sales = conduct.sales.index.ravel()[conduct.kinked.ravel()[conduct.market]]
         columns = np.concatenate([self._share, demands.wanted.ravel()[markets[curve.curved]], sales])
         equal_parts = (kink.ravel()[markets] / np.bincount(curve.sold_in))[curve.sold_in]
-        levels = np.concatenate([np.full(len(markets), 0.5), curve.kink, equal_parts])
+        levels = np.concatenate([np.full(len(markets), _FIRST_SHARE), curve.kink, equal_parts])
         positive = np.repeat([False, True, False], [len(markets), len(curve.curved), len(sales)])
         self._term = Term(curve, columns, levels, positive)
         builder.terms.append(self._term)
@@ -128,21 +136,29 @@ class Kinks:
         """Per market, how far past the kink its quantity is."""
         return (x[self._demands.quantity] - self._demands.rationing.kink).ravel()[self._markets]
 
+    def _room(self, x: np.ndarray) -> np.ndarray:
+        """Per market, how far below the cap its price is."""
+        gap = self._demands.rationing.cap.ravel() - self._demands.system.prices(x[self._demands.wanted].ravel())
+        return np.maximum(gap[self._markets], 0.0)
+
     def with_shares(self, x: np.ndarray, margin: np.ndarray | float = 0.0) -> np.ndarray:
-        """`x` with the shares that its quantities imply, after adding `margin` to them."""
-        shares = x.copy()
-        shares[self._share] = self._beyond(x + margin) >= 0
-        return shares
+        """`x` with the discounts that its quantities imply, and the shares after adding `margin` to those."""
+        demands, filled = self._demands, x.copy()
+        scale = spread(demands.measure.worth, demands.shape).ravel() / demands.weight
+        filled[self._share], filled[self._discount] = (
+            self._beyond(x + margin) >= 0,
+            self._room(x) / scale[self._markets],
+        )
+        return filled
 
     def outlook(self, x: np.ndarray) -> Outlook:
         """An isoelastic curve is taken by its tangent, which lies below it."""
         if self._term is None:
             return Outlook(np.zeros(0, dtype=int), *np.zeros((5, 0)))
-        demands, curve = self._demands, self._curve
+        curve = self._curve
         _, slope, position = curve.at(x[self._term.columns])
-        market, beyond = self._markets[curve.sold_in], self._beyond(x)[curve.sold_in]
-        gap = spread(demands.price_cap, demands.shape).ravel() - demands.system.prices(x[demands.wanted].ravel())
-        room, excess = np.maximum(gap[market], 0.0) * (beyond > 0), slope * np.maximum(-beyond, 0.0)
+        beyond = self._beyond(x)[curve.sold_in]
+        room, excess = self._room(x)[curve.sold_in] * (beyond > 0), slope * np.maximum(-beyond, 0.0)
         drop, sales = curve.power * slope + curve.response, self._term.columns[-len(position) :]
         return Outlook(*(part[drop > 0] for part in (sales, curve.weight, room, excess, drop, position)))
 
@@ -151,7 +167,7 @@ def _markups(conduct: Conduct, markets: np.ndarray) -> _Markups:
     demands, shape = conduct.sales.demands, conduct.sales.index.shape
     system, kink = demands.system, demands.rationing.kink.ravel()[markets]
     curved, powers = np.flatnonzero(system.isoelastic[markets]), system.powers.diagonal()[markets]
-    cap = spread(demands.price_cap, demands.shape).ravel()[markets]
+    cap = demands.rationing.cap.ravel()[markets]
     sales = np.flatnonzero(conduct.kinked.ravel()[conduct.market])
     power, response = (spread(part, shape).ravel()[sales] for part in (conduct.power, conduct.response))
     # A price response acts on the firm's own position, and market power on its cartel's.

@@ -14,6 +14,7 @@ from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items
+from eqrun.market.building.reading import Reading
 from eqrun.market.demand.demand_system import DemandSystem
 from eqrun.problem.labels import Role
 
@@ -30,6 +31,7 @@ class Rationing:
         cap: np.ndarray,
         bought: np.ndarray,
     ) -> None:
+        self._items, self._measure, self.cap = items, measure, cap
         self.capped = np.isfinite(cap) & (system.elastic & ~system.empty).reshape(cap.shape)
         self.kink = np.zeros(cap.shape)  # the quantity at which the curve meets the cap, where it is linked to no other
         self._bought, self.wanted, self.rationed = bought, bought, np.full(cap.shape, -1)
@@ -40,14 +42,22 @@ class Rationing:
         where, bounds = self.capped, (np.where(system.isoelastic, 0.0, -np.inf).reshape(cap.shape), np.inf)
         wanted = builder.variables("wanted load", items, Grain.BLOCK, Role.CONSUMPTION, bounds, where, measure)
         self.wanted = np.where(where, wanted, bought)
-        self.rationed = builder.variables(
-            "rationing", items, Grain.BLOCK, Role.CONSUMPTION, (0, np.inf), where, measure
-        )
-        builder.add_cost(self.rationed, builder.weight[Grain.BLOCK] * cap)
-        rows = builder.rows("rationing", items, Grain.BLOCK, Role.LIMIT, where=where, measure=measure)
-        builder.matrix.add(rows, wanted, 1.0)
-        builder.matrix.add(rows, bought, -1.0)
-        builder.matrix.add(rows, self.rationed, -1.0)
+        self._rows = builder.rows("rationing", items, Grain.BLOCK, Role.LIMIT, where=where, measure=measure)
+        builder.matrix.add(self._rows, wanted, 1.0)
+        builder.matrix.add(self._rows, bought, -1.0)
+
+    def open(self, builder: Builder, kinked: np.ndarray) -> None:
+        """Adds what is rationed, once the sellers are known. Where it is `kinked`, `kinks.py` keeps it from below 0."""
+        if self.capped.any():
+            bounds, role = (np.where(kinked, -np.inf, 0.0), np.inf), Role.CONSUMPTION
+            self.rationed = builder.variables(
+                "rationing", self._items, Grain.BLOCK, role, bounds, self.capped, self._measure
+            )
+            builder.add_cost(self.rationed, builder.weight[Grain.BLOCK] * self.cap)
+            builder.matrix.add(self._rows, self.rationed, -1.0)
+
+    def level(self, reading: Reading) -> np.ndarray:
+        return np.maximum(reading.level(self.rationed), 0.0)
 
     def fill(self, x: np.ndarray, rationed: np.ndarray) -> None:
         """Sets these variables in `x`, from the quantities that it has and what is rationed in each market."""

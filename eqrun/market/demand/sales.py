@@ -95,7 +95,7 @@ class Sales:
         """What consumers pay, and what one more unit delivered is worth to a seller who takes prices."""
         demands = self.demands
         value = reading.price(demands.clearing, Grain.BLOCK) + self._fees(reading)
-        wanted = reading.level(demands.quantity) + reading.level(demands.rationing.rationed)
+        wanted = reading.level(demands.quantity) + demands.rationing.level(reading)
         on_curve = demands.system.prices(wanted.ravel()).reshape(demands.shape)
         # Under a load of 0 any low multiplier clears. The cost of serving it is the cheapest seller's offer.
         idle = (reading.level(demands.quantity) <= 0) & (demands.load >= 0)
