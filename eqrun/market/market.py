@@ -19,6 +19,7 @@ from eqrun.market.demand.kinks import Kinks
 from eqrun.market.demand.sales import Sales
 from eqrun.market.policies.contracts import Contracts
 from eqrun.market.policies.resources import Resources
+from eqrun.market.risk.exposure import check_risk, risk_of
 from eqrun.problem.program import Point
 from eqrun.table import Table, concatenate
 
@@ -42,9 +43,11 @@ class Market:
         self.resources = Resources(builder, metered, self.demands)
         assets = (self.plants, self.arcs, self.lines, self.converters, self.storages)
         self._components = (self.sales, *assets, balances, self.contracts, self.resources)
+        check_risk(builder, self.conduct)
         case.refuse(builder.faults)
         self.warnings = [*case.notes, *map(case.locate, builder.warnings)]
         self.problem = builder.finish()
+        self.risk = risk_of(builder, self.problem, self.demands)
 
     def read(self, point: Point) -> Reading:
         return Reading(self.builder, self.problem, point)

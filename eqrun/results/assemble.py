@@ -11,8 +11,10 @@ from eqrun.market.demand.short_positions import short_positions
 from eqrun.market.market import Market
 from eqrun.problem.labels import MARKET
 from eqrun.problem.problem import Solution
+from eqrun.problem.risk.risk import RiskSolution
 from eqrun.results.accounts import settle
 from eqrun.results.result import FORMAT_VERSION, Result
+from eqrun.results.risk_tables import risk_results
 from eqrun.table import Coded, Table, concatenate
 
 _LIBRARIES = ("numpy", "scipy", "piqp", "qdldl", "highspy", "cvxpy")
@@ -57,6 +59,9 @@ def assemble(market: Market, solution: Solution, residual: float, summary: dict[
     certified = residual <= summary["tolerance"]
     if certified:
         market.case.refuse(short_positions(market.kinks, reading, summary["tolerance"]))
+        if isinstance(solution, RiskSolution):
+            more, entries = risk_results(market, solution)
+            tables, summary = tables | more, summary | entries
     tables["iterations"] = _iterations(solution.history)
     if solution.price_path is not None:
         tables["price_path"] = _price_path(market, solution.price_path)

@@ -114,7 +114,7 @@ class StoredPoint:
             self.layout = market.tables(numbering := _Numbering(market, blank))
         self.layout |= {"firms": accounts.firms, "operators": accounts.operators}
         lacking = _lacking(self.layout, result)
-        self.tables = {name: _aligned(name, layout, result, lacking[name]) for name, layout in self.layout.items()}
+        self.tables = {name: aligned(name, layout, result, lacking[name]) for name, layout in self.layout.items()}
         self.x, self.y = np.full(program.size, np.nan), np.full(len(program.rhs), np.nan)
         for target, sources in ((self.x, LEVELS), (self.y, _PRICES)):
             for index, values in self.entries(sources):
@@ -185,7 +185,7 @@ def _lacking(layouts: dict[str, Table], result: Result) -> dict[str, list[str]]:
     return lacking
 
 
-def _aligned(name: str, layout: Table, result: Result, lacking: list[str]) -> Table:
+def aligned(name: str, layout: Table, result: Result, lacking: list[str]) -> Table:
     """The stored table with its rows in the layout's order. What it is `lacking` comes from the layout."""
     if len(lacking) == len(layout):
         return dict(layout)
