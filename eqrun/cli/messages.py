@@ -24,7 +24,7 @@ def complain(kind: str, messages: Iterable[str]) -> None:
     for message in messages:
         label = click.style(f"{kind}:", fg="red" if kind == "error" else "yellow", bold=True)
         # A live display replaces sys.stderr, to print above itself; click's own choice would go round it.
-        click.echo(f"{label} {printable(message)}", file=sys.stderr)
+        click.echo(f"{label} {printable(message)}", file=sys.stderr, err=True)
 
 
 def _grouped(warnings: list[str]) -> Iterator[str]:

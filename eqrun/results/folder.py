@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -27,12 +27,15 @@ def beside(folder: Path, suffix: str) -> Path:
     return named.with_name(f"{named.name}.{suffix}")
 
 
-def check_folder(destination: Destination, names: Iterable[str] = ()) -> None:
+def check_folder(destination: Destination, names: Collection[str] = ()) -> None:
     """Raises what `replacing` would for files of these names, so that a long run can fail at its start."""
-    destination.check_access(destination.path)
-    if destination.path.is_dir():
-        with _as_results_error(destination), locked(destination.path):
-            destination.allow(_in_the_way(destination.path, names))
+    destination.check_access(folder := destination.path)
+    # Without the lock where that will do: its file changes the folder's time, and `make` would take that for success.
+    summary, existing = read_summary(folder), _in_the_way(folder, names)
+    if is_unsettled(folder) or read_summary(folder) != summary:
+        with _as_results_error(destination), locked(folder):
+            existing = _in_the_way(folder, names)
+    destination.allow(existing)
 
 
 @contextmanager

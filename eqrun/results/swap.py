@@ -33,7 +33,7 @@ def locked(folder: Path, wait: bool = True) -> Iterator[None]:
     try:
         lock.acquire()
     except OSError as error:
-        # Some network drives have no locks. One writer at a time is safe there, but only a writer may tidy up.
+        # Some network drives have no locks. One run at a time is safe there.
         if not wait or error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
             raise
     try:

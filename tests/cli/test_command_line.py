@@ -113,3 +113,17 @@ def test_a_wheel_runs_outside_the_checkout(tmp_path):
     for arguments in (["init", "three-bus"], ["solve", "case.yaml"]):
         subprocess.run([sys.executable, "-c", script, *arguments], check=True)
     assert eqrun.read_results(tmp_path / "results" / "case").status == "equilibrium"
+
+
+def test_the_summary_shows_what_is_rationed_and_what_the_public_purse_takes(tmp_path):
+    case = {
+        "nodes": ["town"],
+        "firms": ["north"],
+        "resources": {"co2": {"price": 3}},
+        "plants": {"coal": {"firm": "north", "node": "town", "cost": 10, "capacity": 60, "uses": {"co2": 1}}},
+        "demands": {"households": {"node": "town", "quantity": 100, "price_cap": 500}},
+        "market": {"competition": "perfect"},
+    }
+    (tmp_path / "case.yaml").write_text(to_yaml(case))
+    text = run("solve", "case.yaml").stdout
+    assert re.search(r"Rationed.*\n.*\nhouseholds +40\b", text) and re.search(r"purse\n.*\nco2 +180\b", text)

@@ -26,7 +26,14 @@ def write_case(data):
 
 @pytest.mark.parametrize(
     "line",
-    ["solve", "sweep --vary plants.*.cost=5,6", "verify solved", "calibrate --observed solved"],
+    [
+        "solve",
+        "structures",
+        "merger north south",
+        "sweep --vary plants.*.cost=5,6",
+        "verify solved",
+        "calibrate --observed solved",
+    ],
 )
 def test_a_command_that_solves_gives_the_warnings_of_validate_once(line):
     write_case(duopoly(firms=["north", "south", "idle"], market={"arbitrage": True}))

@@ -1,6 +1,7 @@
 """eqrun replaces only what it wrote and nobody has changed, never what the run read, and never another kind."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -115,6 +116,9 @@ def test_a_report_does_not_replace_a_fitted_case():
         "sweep case.yaml --vary plants.*.cost=solved/prices.csv#price -o solved",
         "sweep case.yaml --runs runs.csv -o .",
         "verify case.yaml solved -o solved/../solved",
+        "compare solved solved -o solved",
+        "structures solved/solved-case.json -o solved",
+        "tree samples.csv --branching 2 -o .",
         "calibrate case.yaml --observed solved -o case.yaml",
         "calibrate case.yaml --observed solved -o solved/prices.csv",
         "calibrate case.yaml --observed solved --tables solved",
@@ -172,3 +176,11 @@ def test_the_python_api_keeps_the_same_rule():
     comparison.write("out", force=True)
     eqrun.read_results("solved").write("solved", "parquet")
     assert Path("solved/prices.parquet").exists() and not Path("solved/prices.csv").exists()
+    with pytest.raises(eqrun.ResultsError, match="this run reads solved-case"):
+        eqrun.solve("solved/solved-case.json").write("solved", force=True)
+
+
+def test_a_failed_solve_does_not_make_its_folder_look_newer():
+    os.utime("solved", (0, 0))
+    assert run("solve", KNOWN / "bad" / "too-little-capacity.yaml", "-o", "solved").exit_code == 3
+    assert os.stat("solved").st_mtime == 0

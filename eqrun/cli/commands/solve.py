@@ -1,6 +1,7 @@
 """`eqrun solve`."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import click
 from eqrun.cli import common
 from eqrun.cli.banners import without_banners
 from eqrun.cli.progress import progress
-from eqrun.cli.reader import load_case, warn_about
+from eqrun.cli.reader import load_case
 from eqrun.cli.studies import study_folder, write
 from eqrun.errors import NoEquilibrium, NotConverged, ResultsError
 
@@ -48,9 +49,10 @@ def command(
             case = load_case(case_file, assignments, competition)
             tables = [*SOLVE_TABLES, "iterations", *["price_path"] * method["price_path"]]
             folder = study_folder(output, Path(case_file).stem, "solve", case.locate.files, tables)
-            warn_about(case)
             shown.say("solving")
-            result = solve(case, on_iteration=shown.iteration, **method)
+            result = solve(
+                case, on_iteration=shown.iteration, on_warnings=partial(common.complain, "warning"), **method
+            )
             shown.say("writing")
             write(result, folder, format)
     except NoEquilibrium as error:
