@@ -108,7 +108,7 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the su
 def output_options(default: str) -> Decorator:
     return together(
         click.option("--output", "-o", metavar="DIR", help=f"Where the tables go.  [default: {default}]"),
-        click.option("--format", type=click.Choice(["csv", "parquet"]), default="csv", show_default=True),
+        click.option("--format", type=click.Choice(["csv", "parquet", "xlsx"]), default="csv", show_default=True),
         force_option,
         quiet_option,
         json_option,

@@ -23,10 +23,11 @@ def study_folder(
     `read` has the files and result folders that the study reads, and `tables` those that it is known to write.
     """
     from eqrun.results.folder import check_folder
+    from eqrun.results.formats import file_names
 
     folder = Destination(Path(output or Path("results", default)), study, read, common.is_forced())
     format = click.get_current_context().params.get("format", "csv")
-    check_folder(folder, [f"{table}.{format}" for table in tables])
+    check_folder(folder, file_names(tables, format))
     return folder
 
 

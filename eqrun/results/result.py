@@ -13,6 +13,7 @@ from eqrun.results import formats
 from eqrun.results.destination import Destination, PathLike
 from eqrun.results.folder import read_summary, replacing
 from eqrun.results.summary_file import SUMMARY, kind_of, write_summary
+from eqrun.results.workbook import WORKBOOK, read_worksheet
 from eqrun.table import Table
 
 if TYPE_CHECKING:
@@ -65,8 +66,8 @@ class Result:
         began, summary = time.perf_counter(), dict(self.summary)
         tables = {name: columns(self, name) for name in self._tables}
         with replacing(Destination(Path(folder), kind_of(summary), self._inputs, force)) as staged:
-            for name, table in tables.items():
-                formats.write_table(table, staged / f"{name}.{format}")
+            if warnings := formats.write_tables(tables, staged, format):
+                summary["warnings"] = list(dict.fromkeys([*summary.get("warnings", ()), *warnings]))
             if self._case:
                 (staged / CASE_FILE).write_text(self._case, encoding="utf-8")
             summary["files"] = sorted(os.listdir(staged))
@@ -109,14 +110,16 @@ def read_results(folder: str | os.PathLike[str]) -> Result:
         raise ResultsError(f"cannot read results from {folder}: {cause}")
     if summary["format_version"] != FORMAT_VERSION:
         raise ResultsError(f"{folder} has format version {summary['format_version']}; upgrade eqrun to read it")
-    files = {Path(name).stem: folder / Path(name).name for name in summary["files"]}
-    tables = {name: partial(_read, files[name], types) for name, types in summary["tables"].items()}
+    tables = {
+        name: partial(_read, folder / formats.file_of(name, summary["files"]), name, types)
+        for name, types in summary["tables"].items()
+    }
     case = (folder / CASE_FILE).read_text(encoding="utf-8") if (folder / CASE_FILE).is_file() else None
     return Result(summary, tables, case)
 
 
-def _read(path: Path, types: dict[str, str]) -> Table:
+def _read(path: Path, name: str, types: dict[str, str]) -> Table:
     try:
-        return formats.read_table(path, types)
+        return read_worksheet(path, name, types) if path.name == WORKBOOK else formats.read_table(path, types)
     except (OSError, ValueError) as error:
         raise ResultsError(f"cannot read {path}: {error}") from error

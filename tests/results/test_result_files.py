@@ -47,7 +47,7 @@ def results(tmp_path):
     return tmp_path / "out"
 
 
-@pytest.mark.parametrize("suffix", formats.FORMATS)
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
 def test_names_read_back_unchanged(tmp_path, suffix):
     table = {"=name": Coded.of(NAMES), "value": np.arange(len(NAMES), dtype=float)}
     formats.write_table(table, path := tmp_path / f"table.{suffix}")

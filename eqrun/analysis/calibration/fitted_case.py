@@ -1,12 +1,12 @@
 """The fitted case as a file."""
 
-import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from eqrun.case.case import Case
+from eqrun.case.documents.file_names import table_file
 from eqrun.case.documents.yaml_text import parse
 from eqrun.errors import CaseError
 from eqrun.results.destination import Destination, PathLike
@@ -16,8 +16,8 @@ from eqrun.results.yaml_out import to_yaml
 
 def inputs(case: Case, observed: Sequence[Any]) -> list[Path]:
     """The files that a calibration reads."""
-    given = [Path(source) for source in observed if isinstance(source, str | os.PathLike)]
-    within = [file for path in given for name in ("prices.*", "sales.*") for file in path.glob(name)]
+    given = list(filter(None, map(table_file, observed)))
+    within = [file for path in given for name in ("prices.*", "sales.*", "results.xlsx") for file in path.glob(name)]
     return [*case.locate.files, *(path for path in given if not path.is_dir()), *within]
 
 

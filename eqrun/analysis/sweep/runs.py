@@ -17,14 +17,16 @@ from eqrun._version import __version__
 from eqrun.analysis.sweep.checkpoints import Checkpoints, Finished
 from eqrun.analysis.sweep.plan import MOST_RUNS, read_runs
 from eqrun.case.case import Case
-from eqrun.case.documents.file_names import names_a_table
+from eqrun.case.documents.file_names import is_frame, names_a_table, table_file
 from eqrun.case.model.fields import to_number
+from eqrun.case.sheets.read import TableLike
 from eqrun.errors import CaseError, EqrunError, Fault, NoEquilibrium, NotConverged
 from eqrun.executors.executor import open_executor
 from eqrun.loading import CaseLike, load
 from eqrun.methods.options import cores
 from eqrun.results.destination import Destination
 from eqrun.results.folder import beside, check_folder
+from eqrun.results.formats import file_names
 from eqrun.results.result import FORMAT_VERSION, SOLVE_TABLES, Result, columns, made_from
 from eqrun.solving import solve
 from eqrun.table import Coded, Column, Table, concatenate, length
@@ -64,7 +66,7 @@ def sweep(
     case: CaseLike,
     vary: Mapping[str, Sequence[Any]] | None = None,
     *,
-    runs: Sequence[Mapping[str, Any]] | str | os.PathLike[str] | None = None,
+    runs: Sequence[Mapping[str, Any]] | TableLike | None = None,
     output: str | os.PathLike[str] | None = None,
     format: str = "csv",
     force: bool = False,
@@ -78,12 +80,13 @@ def sweep(
     With `output`, the tables are written there, and a sweep that was cut short goes on where it stopped.
     `force` is that of `Result.write`.
     """
-    case, (labels, plan) = load(case), _plan(vary or {}, runs)
+    notes: list[Fault] = []
+    case, (labels, plan) = load(case), _plan(vary or {}, runs, notes)
     store = None if output is None else Checkpoints(beside(Path(output), "partial"))
     hashes, read = _varied_tables(case, plan)
-    read += [Path(runs)] if isinstance(runs, str | os.PathLike) else []
+    read += filter(None, [table_file(runs)])
     if output is not None:
-        names = [f"{table}.{format}" for table in ("runs", *SOLVE_TABLES)]
+        names = file_names(("runs", *SOLVE_TABLES), format)
         check_folder(Destination(Path(output), "sweep", read, force), names)
     options = {name: value for name, value in options.items() if value is not None}
     common = [__version__, case.hash, sorted(options.items())]
@@ -105,6 +108,7 @@ def sweep(
         if all(run.report["status"] == "invalid" for run in finished):
             raise EqrunError(f"no run is valid. The first: {finished[0].report['message']}")
         result = made_from(_gathered(case, labels, plan, finished, resumed), read)
+        result.summary["warnings"][:0] = map(str, notes)
         if store and output is not None:
             result.write(output, format, force=force)
             store.clear()
@@ -124,11 +128,13 @@ def _varied_tables(case: Case, plan: list[dict[str, Any]]) -> tuple[dict[int, st
     return hashes, list(files)
 
 
-def _plan(vary: Mapping[str, Sequence[Any]], runs: Any) -> tuple[Column, list[dict[str, Any]]]:
+def _plan(vary: Mapping[str, Sequence[Any]], runs: Any, notes: list[Fault]) -> tuple[Column, list[dict[str, Any]]]:
     """Each run's label and its changes."""
-    rows = read_runs(runs) if isinstance(runs, str | os.PathLike) else list(runs or [{}])
+    rows = read_runs(runs, notes) if table_file(runs) or is_frame(runs) else list(runs or [])
+    is_given = bool(vary or rows)
+    rows = rows or [{}]
     count = len(rows) * math.prod(map(len, vary.values()))
-    if not (vary or runs) or not 0 < count <= MOST_RUNS:
+    if not is_given or not 0 < count <= MOST_RUNS:
         message = f"a sweep takes 1 to {MOST_RUNS:,} runs, from --vary PATH=V1,V2,... or a table in --runs"
         raise CaseError([Fault((), message)])
     plan = [

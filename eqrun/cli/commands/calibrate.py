@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     "--output", "-o", metavar="FITTED.yaml", help="The fitted case.  [default: <case file's stem>-fitted.yaml]"
 )
 @click.option("--tables", metavar="DIR", help="Where the tables go.  [default: results/<case file's stem>-calibrate]")
-@click.option("--format", type=click.Choice(["csv", "parquet"]), default="csv", show_default=True)
+@click.option("--format", type=click.Choice(["csv", "parquet", "xlsx"]), default="csv", show_default=True)
 @common.force_option
 @common.quiet_option
 @common.json_option
