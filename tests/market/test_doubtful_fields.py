@@ -77,6 +77,8 @@ def test_a_doubtful_field_gets_one_warning(changes, words):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
+        ({"plants.p.capacity_factor": 0.3}, "did you mean 'availability'?"),
+        ({"plants.p.p_max_pu": 0.3}, "did you mean 'availability'?"),
         ({"plants.p.ramp": 0.1}, "p.ramp: needs time order"),
         ({"storages.s.minimum_stock": {"day": 1, "night": 0}}, "needs time order"),
         ({"blocks.day.cycle": "c", "chronological": False}, "chronological: is false"),

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eqrun
+from eqrun.analysis.structures.restructuring import restructured
 from eqrun.market.market import Market
 from eqrun.methods.direct import solve_directly
 from eqrun.methods.options import Options
@@ -33,6 +34,20 @@ def test_no_firm_gains_by_deviating(seed):
         (profit,) = column(result, "firms", "profit", firm=firm)
         noise = 1e-5 * result.summary["accounts"]["payments"]
         assert FirmProblem(world, firm).best_profit() == pytest.approx(profit, abs=noise)
+
+
+@pytest.mark.parametrize("seed", [11, 34, 40, 59, 61])
+def test_verify_accepts_two_way_arcs_expanded_lines_and_cyclic_stocks(seed):
+    case = random_system(seed)
+    assert eqrun.verify(case, eqrun.solve(case)).summary["failures"] == []
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_splitting_a_price_taker_changes_no_price(seed):
+    case = random_system(seed, asymmetric=False) | {"market": {"competition": "perfect"}}
+    whole = eqrun.load(case)
+    split = restructured(whole, {"f0": 3}, [])
+    assert elastic_prices(case, eqrun.solve(split)) == pytest.approx(elastic_prices(case, eqrun.solve(whole)), rel=1e-5)
 
 
 def test_a_cournot_firm_gains_by_leaving_the_competitive_outcome():

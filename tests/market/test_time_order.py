@@ -158,3 +158,15 @@ def test_the_stock_keeps_its_limits_in_every_pass():
     assert [min(stocks[1:]), max(stocks[1:]), stocks[-1]] == near([20, 150, stocks[0]])
     assert column(result, "stocks", "first_pass_stock") == near([stocks[k] for k in (1, 2, 7, 8)])
     assert column(result, "stocks", "stock") == near([stocks[k] for k in (5, 6, 13, 14)])
+
+
+def test_a_store_that_outruns_its_volume_without_time_order_gets_a_warning():
+    store, blocks = {"charge_capacity": 40, "efficiency": 0.9, "volume": 10}, ["night", "noon"]
+    (warning,) = eqrun.solve(town(store, [10, 60], blocks)).summary["warnings"]
+    assert all(word in warning for word in ("moves 36", "chronological", "throughput"))
+    for case in (town(store | {"throughput": 20}, [10, 60], blocks), town(store | {"volume": 36}, [10, 60], blocks)):
+        assert eqrun.solve(case).summary["warnings"] == []
+
+
+def test_an_empty_store_has_no_tariff():
+    assert column(eqrun.solve(open_store(volume=100)), "storage", "stock_tariff") == near([0, 0])

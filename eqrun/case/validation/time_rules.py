@@ -57,7 +57,8 @@ def value_faults(spec: Spec, values: Values) -> Iterator[Fault]:
 def doubtful_times(spec: Spec, values: Values) -> Iterator[Fault]:
     year, before = years(spec), 1.0
     for number, (name, period) in enumerate(spec.periods.items()):
-        factor = float(np.max(values.resolve(period.discount, Grain.STATE)))
+        factors = values.resolve(period.discount, Grain.STATE)
+        factor = factors.max() if isinstance(factors, np.ndarray) else factors
         span = 1 if year is None or not number else max(year[number] - year[number - 1], 1)
         if factor <= _LIKE_A_RATE and factor / before < min(0.25, (1 + _LIKE_A_RATE) ** -span):
             yield Fault(("periods", name, "discount"), f"{factor:g} looks like a rate. {DISCOUNT_ADVICE}")
