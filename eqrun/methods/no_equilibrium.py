@@ -4,7 +4,7 @@ import numpy as np
 
 from eqrun.methods.options import Options
 from eqrun.problem.labels import Role
-from eqrun.problem.problem import Infeasible, Unbounded
+from eqrun.problem.problem import Infeasible, Problem, Unbounded
 from eqrun.problem.program import Point
 from eqrun.problem.scaling import Scaling
 from eqrun.problem.structure import Part
@@ -35,3 +35,15 @@ def raise_if_none(scaling: Scaling, options: Options, part: Part | None = None, 
         raise Infeasible(below, above, spread(short.rows, part.rows, scaling.row_unit))
     if ray := find_unboundedness(program, effort):
         raise Unbounded(spread(ray.direction, part.columns, scaling.unit))
+
+
+def can_rise(problem: Problem, options: Options, columns: np.ndarray) -> np.ndarray | None:
+    from eqrun.solvers import diagnosis
+
+    return diagnosis.can_rise(Scaling(problem).problem.program, columns, Effort(deadline=options.deadline))
+
+
+def can_be_zero(problem: Problem, options: Options, columns: np.ndarray) -> bool | None:
+    from eqrun.solvers import diagnosis
+
+    return diagnosis.can_be_zero(Scaling(problem).problem.program, columns, Effort(deadline=options.deadline))

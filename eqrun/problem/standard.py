@@ -10,6 +10,7 @@ from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, with_entries
 
 LOWEST_LEVEL = 0.01  # of the place's own price scale: a price of 0 has no size to be measured by
+_HIGHEST_MARKED_UP = 100.0
 _DIGITS = 1e-7  # of the largest terms in a sum: at a tolerance of 1e-6 the rest is rounding
 
 
@@ -58,4 +59,7 @@ def _levels(problem: Problem, sizes: sp.csr_array, point: Point) -> np.ndarray:
     in_row = np.where(count > 0, sizes @ (faces_price / price) / count, 1.0) * nodal
     count, gross = sizes.T @ nodal.astype(float), sizes.T @ np.abs(point.y) / worth
     level = np.where(faces_price, price, np.where(count > 0, count / (sizes.T @ in_row), gross / 2))
+    if program.positive.any():
+        # An isoelastic price and the mark-up on it can grow together without end, and dwarf an unmet cost.
+        np.minimum(level, _HIGHEST_MARKED_UP, out=level, where=(problem.variables.role == Role.SALE) & ~program.flat)
     return worth * np.maximum(np.maximum(level, LOWEST_LEVEL), _DIGITS * gross)

@@ -18,9 +18,6 @@ class Curve(Protocol):
 
     def jacobian(self, levels: np.ndarray) -> sp.coo_array: ...
 
-    def resolution(self, levels: np.ndarray) -> np.ndarray:
-        """Per variable, the distance over which the curve changes by its own size; infinite where that is no worry."""
-
     def cost(self, levels: np.ndarray) -> np.ndarray:
         """Per variable, the expected and discounted running cost that it causes."""
 

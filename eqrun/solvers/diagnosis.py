@@ -11,6 +11,7 @@ from eqrun.solvers import open_session
 from eqrun.solvers.session import Effort, Ending
 
 _NOTICEABLE = 1e-7  # in natural units: a hundred times the accuracy of the programs below
+_LITTLE = 1e-4  # in natural units
 _LAST_RESORT = 100.0  # the cost of bending a physical law, beside 1 for a duty
 
 
@@ -75,3 +76,30 @@ def find_unboundedness(program: Program, effort: Effort) -> Unbounded | None:
 
 def _without_mapping(program: Program) -> Program:
     return replace(program, cost=np.zeros(program.size), slopes=sp.csr_array(program.slopes.shape), terms=())
+
+
+def can_rise(program: Program, columns: np.ndarray, effort: Effort) -> np.ndarray | None:
+    """Which of these variables are above 0 at some feasible point."""
+    count, able = len(columns), np.zeros(len(columns), dtype=bool)
+    # Each is rewarded for a little only, so that most show themselves in the first program.
+    wider = _without_mapping(program).with_columns(
+        sp.csr_array((len(program.rhs), count)), np.zeros(count), 0.0, _LITTLE
+    )
+    ends = np.tile(np.arange(count), 2), np.append(program.size + np.arange(count), columns)
+    below = sp.csr_array((np.repeat([1.0, -1.0], count), ends), shape=(count, wider.size))
+    session = open_session(wider.with_rows(below, np.zeros(count), True, np.ones(count)), "highs", effort)
+    while not able.all():
+        outcome = session.solve(np.append(np.zeros(program.size), -1.0 * ~able))
+        if outcome.ending is not Ending.SOLVED:
+            return None
+        if not (risen := (outcome.point.x[program.size :] > effort.accuracy) & ~able).any():
+            break
+        able |= risen
+    return able
+
+
+def can_be_zero(program: Program, columns: np.ndarray, effort: Effort) -> bool | None:
+    upper = program.upper.copy()
+    upper[columns] = 0.0
+    outcome = open_session(replace(_without_mapping(program), upper=upper), "highs", effort).solve()
+    return {Ending.SOLVED: True, Ending.INFEASIBLE: False}.get(outcome.ending)

@@ -19,6 +19,7 @@ from eqrun.case.sheets.read import TableLike
 from eqrun.errors import NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
 from eqrun.market.market import Market
+from eqrun.market.risk.attitudes import refuse_risk
 from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point
@@ -148,6 +149,7 @@ def calibrate(
     The status is `fitted`, or `not_converged` if the fit was still improving at the limit on solves.
     """
     case, observed = load(case), [observed] if table_file(observed) or is_frame(observed) else observed
+    refuse_risk(case, "calibrate")
     fitted = None if output is None else FittedFile(output, case, observed, force)
     Market(load(case, competition="perfect"))  # so that faults are reported with their lines in the user's file
     parameters = Parameters(case, demand_levels)

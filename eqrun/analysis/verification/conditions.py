@@ -7,7 +7,9 @@ from eqrun.analysis.verification.bands import Bands, stacked
 from eqrun.analysis.verification.stored_point import StoredPoint, row_family
 from eqrun.case.model.fields import Grain
 from eqrun.problem.labels import Role
+from eqrun.problem.program import Point
 from eqrun.problem.scaling import scale_entries
+from eqrun.problem.standard import LOWEST_LEVEL, standard_at
 
 
 class Conditions:
@@ -16,12 +18,10 @@ class Conditions:
     def __init__(self, stored: StoredPoint, tolerance: float) -> None:
         self.stored, problem = stored, stored.market.problem
         program, x = problem.program, stored.x
-        self.unit = problem.variables.unit.copy()
-        for term in program.terms:  # an isoelastic market is measured by its own quantity
-            self.unit[term.columns] = np.minimum(self.unit[term.columns], term.curve.resolution(x[term.columns]))
+        self.unit, _, row_unit, _ = standard_at(problem, Point(x, stored.y))
         doubt = tolerance * np.where(stored.derived, stored.chain, 1)
         self._at_lower, self._at_upper = x - program.lower <= doubt * self.unit, program.upper - x <= doubt * self.unit
-        self.row_doubt = tolerance * problem.rows.unit + abs(program.matrix) @ (doubt * self.unit * stored.derived)
+        self.row_doubt = tolerance * row_unit + abs(program.matrix) @ (doubt * self.unit * stored.derived)
         slack = program.inequality & (program.rhs - program.matrix @ x > self.row_doubt)
 
         # Near full capacity a Golombek cost is so steep that doubt about the headroom makes it an interval.
@@ -34,7 +34,7 @@ class Conditions:
             ends += [program.mapping(side) / program.worth for side in sides]
         low = np.where(self._at_upper, -np.inf, -np.max(ends, axis=0))
         high = np.where(self._at_lower, np.inf, -np.min(ends, axis=0))
-        self._pull = scale_entries(sp.csr_array(program.matrix.T), 1 / program.worth, program.row_worth)
+        self._pull = scale_entries(sp.csr_array(program.transpose), 1 / program.worth, program.row_worth)
         eye = sp.eye_array(len(slack), format="csr")
         signs = Bands(eye, np.where(program.inequality, 0.0, -np.inf), np.where(slack, 0.0, np.inf))
         self.bands = stacked(Bands(self._pull, low, high), signs)
@@ -47,20 +47,29 @@ class Conditions:
         """
         stored = self.stored
         y, private = stored.y / stored.market.problem.rows.worth, np.flatnonzero(~stored.priced)
-        rents, rented, impossible = self._rents()
-        bands = stacked(self.bands, rents)
-        given = bands.matrix @ y
-        free = Bands(bands.matrix[:, private], bands.low - given, bands.high - given)
-        # The narrow bands come first, so that an accurate result shows its accuracy.
-        for share in (0.01, 1.0):
-            y[private] = free.widened(share * self._tolerance).closest()
-            if bands.excess(y).max(initial=0.0) <= self._tolerance:
+        # The narrowest bands come first, so that an accurate result shows its accuracy. They also give price levels.
+        levels = np.full(len(self.bands.low), LOWEST_LEVEL / 10)
+        for _ in range(3):
+            rents, rented, _ = self._rents(levels)
+            bands = stacked(self.bands, rents).widened(0.99 * self._tolerance * np.append(levels, levels[rented]))
+            y[private] = 0.0
+            given = bands.matrix @ y
+            y[private] = Bands(bands.matrix[:, private], bands.low - given, bands.high - given).closest()
+            levels = self._levels(y)
+            rents, rented, impossible = self._rents(levels)
+            errors, rent_errors = self.bands.excess(y) / levels, np.zeros(len(stored.x))
+            rent_errors[rented] = np.maximum(rents.excess(y), impossible) / levels[rented]
+            if max(errors.max(initial=0.0), rent_errors.max(initial=0.0)) <= self._tolerance:
                 break
-        rent_errors = np.zeros(len(stored.x))
-        rent_errors[rented] = np.maximum(rents.excess(y), impossible)
-        return y, self.bands.excess(y), rent_errors
+        return y, errors, rent_errors
 
-    def _rents(self) -> tuple[Bands, np.ndarray, np.ndarray]:
+    def _levels(self, y: np.ndarray) -> np.ndarray:
+        """Per band, the certificate's price level in natural units."""
+        problem = self.stored.market.problem
+        standard = standard_at(problem, Point(self.stored.x, y * problem.rows.worth))
+        return np.append(standard.worth / problem.variables.worth, standard.row_worth / problem.rows.worth)
+
+    def _rents(self, levels: np.ndarray) -> tuple[Bands, np.ndarray, np.ndarray]:
         """A stored rent is the multiplier of a capacity row, or else minus the reduced cost at the bound.
 
         Also returns the variables, and by how much each rent is wrong whatever the multipliers.
@@ -82,11 +91,12 @@ class Conditions:
         backward = line & lower & ~upper
         # `level` is what the multipliers must add up to. Each side of it may be off by the tolerance.
         level = np.where(by_row, rent, np.where(backward, rent, -rent) - gradient)
-        low = np.where(by_row & (rent <= self._tolerance), -np.inf, level - self._tolerance)
-        high = np.where(~by_row & ~line & (rent <= self._tolerance), np.inf, level + self._tolerance)
+        doubt = self._tolerance * levels[index]
+        low = np.where(by_row & (rent <= doubt), -np.inf, level - doubt)
+        high = np.where(~by_row & ~line & (rent <= doubt), np.inf, level + doubt)
         matrix = sp.csr_array(limit + sp.diags_array(1.0 * ~by_row) @ self._pull[index])
         # No sign tells which way a closed line is pressed, and a Golombek cost takes the place of a rent.
         open_ended = curved | (line & lower & upper)
         bands = Bands(matrix, np.where(open_ended, -np.inf, low), np.where(open_ended, np.inf, high))
         full = steep @ (self._pull.T @ (1.0 * ((labels.role == Role.HEADROOM) & self._at_lower))) > 0
-        return bands, index, np.where(curved & ~full, np.abs(rent) - self._tolerance, -rent)
+        return bands, index, np.where(curved & ~full, np.abs(rent) - doubt, -rent)

@@ -15,9 +15,12 @@ from eqrun.loading import CaseLike, load
 from eqrun.market.building.items import Family
 from eqrun.market.market import Market
 from eqrun.methods.catalogue import default_tolerance
+from eqrun.methods.faint_prices import quantity_errors, settled_levels
+from eqrun.methods.options import Options
 from eqrun.problem.certificate import certify
 from eqrun.problem.labels import MARKET, Agent
 from eqrun.problem.program import Point
+from eqrun.problem.standard import standard_at
 from eqrun.results.accounts import settle
 from eqrun.results.result import Result
 from eqrun.table import Table, names, numbers
@@ -86,7 +89,8 @@ def _judge(
     market, x = stored.market, stored.x
     problem, program = market.problem, market.problem.program
     rows = certify(problem, Point(x, np.zeros(len(program.rhs)))).rows
-    outside = np.maximum(np.maximum(program.lower - x, x - program.upper), 0.0) / problem.variables.unit
+    outside = np.maximum(np.maximum(program.lower - x, x - program.upper), 0.0)
+    outside /= np.where(stored.derived, problem.variables.unit, standard_at(problem, Point(x, stored.y)).unit)
     outside[~np.isfinite(program.mapping(x))] = np.inf
     shared = problem.rows.owner == MARKET
     checks = [
@@ -101,6 +105,8 @@ def _judge(
     checks.append(
         _worst("prices meet marginal costs", market, np.maximum(errors[: len(x)], rent_errors), errors[len(x) :])
     )
+    if program.positive.any() and all(_holds(check, tolerance) for check in checks):
+        checks.append(_free_supply(market, Point(x, y * program.row_worth), tolerance))
     deviations = Deviations(conditions)
     tables["gains"] = gains = deviations.table(y * program.row_worth, tolerance)
     warnings += deviations.warnings
@@ -112,6 +118,13 @@ def _judge(
     if with_ranges and all(_holds(check, tolerance) for check in checks):
         tables["price_ranges"] = ranges.price_ranges(conditions, y, tolerance)
     return checks
+
+
+def _free_supply(market: Market, point: Point, tolerance: float) -> _Check:
+    check, problem = "isoelastic demand takes all free supply", market.problem
+    if (settled := settled_levels(problem, point, Options(None, None, tolerance))) is None:
+        return _Check(check, math.inf, "a price is too near 0 to tell how much is bought")
+    return _worst(check, market, quantity_errors(problem, point.x, settled), np.zeros(0))
 
 
 def _worst(check: str, market: Market, variables: np.ndarray, rows: np.ndarray) -> _Check:
