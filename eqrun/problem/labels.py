@@ -35,7 +35,7 @@ class Role(IntEnum):
     TRADE = 9
     HEADROOM = 10  # capacity left unused
     LINK = 11  # ties states together: stock, added capacity, a state's part of a horizon total
-    MARKUP_SHARE = 19  # from 0 to 1: how much of their mark-ups a price cap leaves to a market's sellers
+    MARKUP_SHARE = 19  # what places a capped market on its kinked curve: the sellers' share of mark-ups, the discount
     # Rows.
     CLEARING = 20  # consumption = sales; the multiplier is the price
     TARIFF = 21  # firms' use = the operator's service

@@ -47,7 +47,7 @@ def find_infeasibility(program: Program, reluctance: np.ndarray, effort: Effort)
 
 def find_unboundedness(program: Program, effort: Effort) -> Unbounded | None:
     """Finds a feasible ray along which no price falls and no marginal cost rises, yet there is a gain."""
-    flat = program.slopes.diagonal() == 0
+    flat = np.bincount(program.slopes.indices, program.slopes.data != 0, program.size) == 0
     for term in program.terms:
         costly = term.curve.cost(term.levels) > 0
         flat[term.columns[term.present & costly]] = False

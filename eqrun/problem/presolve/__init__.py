@@ -2,6 +2,7 @@
 
 from eqrun.problem.presolve.forced import WithoutForced
 from eqrun.problem.presolve.long_columns import WithCopies
+from eqrun.problem.presolve.opposites import WithoutOpposites
 from eqrun.problem.presolve.unlimited import WithoutUnlimited
 from eqrun.problem.program import Point, Program
 
@@ -10,8 +11,9 @@ class Presolve:
     def __init__(self, original: Program) -> None:
         forced = WithoutForced(original)
         unlimited = WithoutUnlimited(forced.program)
-        copies = WithCopies(unlimited.program)
-        self._steps, self.program = (forced, unlimited, copies), copies.program
+        opposites = WithoutOpposites(unlimited.program)
+        copies = WithCopies(opposites.program)
+        self._steps, self.program = (forced, unlimited, opposites, copies), copies.program
 
     def reduce(self, point: Point) -> Point:
         for step in self._steps:

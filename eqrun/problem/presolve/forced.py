@@ -10,7 +10,8 @@ import numpy as np
 
 from eqrun.problem.program import Point, Program
 
-_MOST_ROUNDS = 12  # each takes a pass over the matrix, and goes one row further along a chain
+_ROUNDS = 12, 200  # each goes one row further along a chain, and takes a pass over the matrix
+_EFFORT = 2_000_000  # entries in all passes together
 _ROUNDING = 1e-13  # in natural units
 
 
@@ -30,10 +31,12 @@ class _Round(NamedTuple):
 
 class WithoutForced:
     def __init__(self, original: Program) -> None:
-        self._original, self._rounds = original, []
+        self._original = original
+        self._rounds: list[_Round] = []
+        most = np.clip(_EFFORT // max(original.matrix.nnz, 1), *_ROUNDS)
         self._lower, self._upper = original.lower.copy(), original.upper.copy()
         count = original.pattern @ (self._lower < self._upper).astype(float)
-        while len(self._rounds) < _MOST_ROUNDS and (fixed := self._fix(count)):
+        while len(self._rounds) < most and (fixed := self._fix(count)):
             self._rounds.append(fixed)
             count = original.pattern @ (self._lower < self._upper).astype(float)
         self.columns, self.rows = np.flatnonzero(self._lower < self._upper), np.flatnonzero(count)
