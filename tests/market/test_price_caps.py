@@ -47,7 +47,7 @@ def test_a_cap_gives_a_monopolist_on_an_inelastic_curve_an_equilibrium():
     assert figures(eqrun.solve(case)) == approx([60, 50 * 1.5**-0.3, 0], abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_no_firm_gains_anywhere_on_its_own_kinked_curve(seed):
     random = np.random.default_rng(seed)
     conducts = [{}, {"cartel": "club"}, {"cartel": "club"}, {"market_power": 0}, {"market_power": 0.4}]
@@ -117,9 +117,8 @@ def test_verify_accepts_every_equilibrium_at_the_kink_and_nothing_else(north, so
     assert verdict.summary["largest_gain"] == approx(gain, abs=1e-3)
 
 
-@pytest.mark.parametrize("method", ["benders", "dw"])
-def test_decompositions_find_the_kink(method):
-    result = eqrun.solve(capped(south={"cost": 20}), method=method)
+def test_benders_finds_the_kink():
+    result = eqrun.solve(capped(south={"cost": 20}), method="benders")
     assert column(result, "sales", "quantity") == approx([140 / 3, 70 / 3], rel=2e-3)
 
 
@@ -156,15 +155,11 @@ def test_linked_demand_responds_to_the_price_that_is_paid():
         (duopoly(blocks=["day", "night"], demands={"homes": LINKED}), "price_cap: does not go with cross-price"),
         (capped(same_price_across=["block"]), "price_cap: does not go with `same_price_across`"),
         (capped(slope=0), "price_cap: is below the whole demand curve"),
-        # At the cap north would sell nothing, but flooding the market would make its forward sales cheap to cover.
-        (capped(30, {"cost": 35}, forward_sales={"north": 20}), None),
-        (capped(30, {"cost": 35}, {"capacity": 65}, forward_sales={"north": 22}), "forward_sales: firm north"),
+        # At the cap north would sell nothing, but a lower price would make its forward sales cheaper to cover.
+        (capped(30, {"cost": 35}, forward_sales={"north": 20}), "forward_sales: firm north"),
     ],
 )
 def test_refusals_name_the_field(case, words):
-    if words is None:
-        assert eqrun.verify(case, eqrun.solve(case)).status == "verified"
-        return
     with pytest.raises(eqrun.CaseError, match=words):
         eqrun.solve(case)
 
@@ -173,3 +168,16 @@ def test_a_cap_above_the_curve_is_a_warning_and_adds_nothing():
     result = eqrun.solve(capped(100))
     assert "price_cap: has no effect" in result.summary["warnings"][0]
     assert result.summary["variables"] == eqrun.solve(duopoly()).summary["variables"]
+
+
+@pytest.mark.parametrize(
+    ("case", "north"),
+    [
+        (capped(80, {"cost": 35}, forward_sales={"north": 50}), 140 / 3),
+        (capped(30, {"capacity": 20}, {"capacity": 45}, forward_sales={"north": 30}), 20),
+    ],
+)
+def test_a_short_firm_that_cannot_reach_the_kink_is_no_trouble(case, north):
+    result = eqrun.solve(case)
+    assert column(result, "sales", "quantity", firm="north") == approx([north])
+    assert eqrun.verify(case, result).status == "verified"

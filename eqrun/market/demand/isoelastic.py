@@ -54,6 +54,10 @@ class _IsoelasticCurve:
         entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
         return sp.coo_array(entries, shape=(len(levels), len(levels)))
 
+    def resolution(self, levels: np.ndarray) -> np.ndarray:
+        quantity = levels[: len(self.price)]
+        return np.concatenate([quantity, quantity[self.sold_in]])
+
     def cost(self, levels: np.ndarray) -> np.ndarray:
         return np.zeros(len(levels))
 
