@@ -47,6 +47,8 @@ def note_order(data: dict[str, Any], sources: Sources) -> None:
     is_ordered = str(data.get("chronological")).lower() == "true"
     for section in ("periods", "blocks")[: 1 + is_ordered]:
         names = list(map(str, data[section])) if isinstance(data.get(section), dict) else []
+        if all(name[:4].isdecimal() and len(name) == len(names[0]) for name in names) and names == sorted(names):
+            continue  # spelled year first, and in order
         with suppress(AmbiguousDate):
             moments = every_moment(names, options.get("dates"))
             steps = pairwise(comparable(moments) if moments and moments[0].span > Span.TIME_OF_DAY else ())

@@ -90,7 +90,7 @@ def _matched(sheet: Sheet, column: int, names: list[str]) -> dict[str, str]:
     try:
         found = Axis(names, names, sheet.options.dates).match(list(dict.fromkeys(sheet.texts(column))), notes)
     except AmbiguousDate as error:
-        line = dict(zip(sheet.texts(column), sheet.lines, strict=True)).get(error.text)
+        line = sheet.line_of(error.text, column)
         raise CaseError([sheet.fault((), str(error), line, column)]) from None
     sheet.notes += [note for text in notes if (note := sheet.fault((), text)) not in sheet.notes]
     return found
@@ -134,11 +134,11 @@ def _names(sheet: Sheet, column: int, names: list[str], faults: list[Fault]) -> 
         found |= {cell: name for cell in set(cells) if (name := whole(cell, valid)) in valid}
     strangers = [cell for cell in dict.fromkeys(cells) if cell not in found]
     if strangers and found and key in _TIMES and all(map(is_moment, strangers)):
-        sheet.notes.append(sheet.fault((), left_out(key, strangers), sheet.lines[cells.index(strangers[0])], column))
+        sheet.notes.append(sheet.fault((), left_out(key, strangers), sheet.line_of(strangers[0], column), column))
     else:
         for name in strangers[:_MOST_FAULTS]:
             message = unknown(key, name, filter(None, names)) if name else "is blank"
-            faults.append(sheet.fault((key,), message, sheet.lines[cells.index(name)], column))
+            faults.append(sheet.fault((key,), message, sheet.line_of(name, column), column))
     return list(map(found.get, cells))
 
 

@@ -37,7 +37,7 @@ def read_samples(source: TableLike) -> Samples:
     if sample is None or not data or not sheet.lines:
         raise CaseError([sheet.fault((), message)])
     for column in (column for column in (sample, period, series) if column is not None and "" in sheet.texts(column)):
-        line = sheet.lines[sheet.texts(column).index("")]
+        line = sheet.line_of("", column)
         raise CaseError([sheet.fault((sheet.header[column],), "is blank", line, column)])
     samples, numbers = Coded.of(sheet.texts(sample)), _finite(sheet, data)
     weights, weighted = _weights(sheet, samples, numbers, data)

@@ -1,6 +1,8 @@
 """The files that a case is made of, and the way from a field back to its file and line."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,14 +27,14 @@ class Cells(NamedTuple):
     """The rows of a table that gave one varying number."""
 
     file: str
-    keys: list[FieldPath]  # per row: its scenario, period, block and slot, as far as the table has them
-    lines: list[int]
-    columns: list[str]  # a workbook's letters
+    keys: Sequence[Sequence[str | int]]  # the rows' scenarios, periods, blocks and slots, as far as the table has them
+    lines: Collection[int]
+    columns: list[str]  # a workbook's letters: one per row, or one for all
 
     def place(self, inner: FieldPath) -> tuple[int | None, str]:
-        rows = zip(self.keys, self.lines, self.columns, strict=True)
-        found = ((line, column) for keys, line, column in rows if keys[: len(inner)] == inner[: len(keys)])
-        return next(found, (None, "")) if inner or len(self.keys) == 1 else (None, "")
+        rows = zip(self.lines, cycle(self.columns), *self.keys) if inner or not self.keys else ()
+        found = ((int(line), column) for line, column, *keys in rows if (*keys[: len(inner)],) == inner[: len(keys)])
+        return next(found, (None, ""))
 
 
 @dataclass(eq=False, repr=False)

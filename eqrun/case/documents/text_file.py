@@ -37,9 +37,9 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         with open(path, "rb") as stream:
             chunks, size = [], os.fstat(stream.fileno()).st_size
             # A pipe has no size until it has been read.
-            while size <= limits.FILE_BYTES and (chunk := stream.read(2**20)):
+            while size <= limits.FILE_BYTES and (chunk := stream.read(max(size, 2**20))):
                 chunks.append(chunk)
-                size = max(size, 2**20 * (len(chunks) - 1) + len(chunk))
+                size = sum(map(len, chunks))
     except (OSError, ValueError) as error:
         raise CaseError([Fault((), f"cannot be read: {getattr(error, 'strerror', error)}", file)]) from None
     if size > limits.FILE_BYTES:
@@ -64,7 +64,8 @@ def decode(
             raise CaseError([Fault((), message, file)]) from None
         text = _legacy(raw, file, encoding, names, [] if notes is None else notes)
     # Joined files carry byte-order marks in the middle, and old tools end a file with Ctrl-Z.
-    return text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _legacy(raw: bytes, file: str, encoding: str | None, names: Collection[str], notes: list[Fault]) -> str:

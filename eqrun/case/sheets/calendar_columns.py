@@ -66,7 +66,7 @@ def _dates(sheet: Sheet, column: int) -> list[datetime]:
     try:
         return [moment.start for moment in every_moment(sheet.texts(column), sheet.options.dates)]
     except AmbiguousDate as error:
-        line = sheet.lines[sheet.texts(column).index(error.text)]
+        line = sheet.line_of(error.text, column)
         raise CaseError([sheet.fault((), str(error), line, column)]) from None
 
 

@@ -12,6 +12,7 @@ from eqrun.case import limits
 from eqrun.case.sheets.headings import heading_key, means_percent
 from eqrun.case.sheets.numerals import EITHER, MISSING, Numerals
 from eqrun.errors import CaseError, Fault, FieldPath
+from eqrun.table import Coded
 
 
 class Options(NamedTuple):
@@ -26,15 +27,24 @@ class Column:
     """Cells as trimmed text, empty where blank. Where the format has typed them, the text is made on demand."""
 
     def __init__(
-        self, texts: list[str] | Callable[[], list[str]], stored: np.ndarray | None = None, letter: str = ""
+        self, cells: list[str] | Coded | Callable[[], list[str]], stored: np.ndarray | None = None, letter: str = ""
     ) -> None:
-        self._texts = texts
+        self._cells = cells
         self.stored = stored  # NaN where blank
         self.letter = letter  # in a workbook
 
     @cached_property
     def texts(self) -> list[str]:
-        return self._texts() if callable(self._texts) else self._texts
+        cells = self._cells
+        return cells.tolist() if isinstance(cells, Coded) else cells() if callable(cells) else cells
+
+    @cached_property
+    def coded(self) -> Coded:
+        """The distinct texts, in the order in which they first occur."""
+        return self._cells if isinstance(self._cells, Coded) else Coded.of(self.texts)
+
+    def last(self) -> str:
+        return self._cells.at(-1) if isinstance(self._cells, Coded) else self.texts[-1]
 
     def filled(self) -> np.ndarray:
         return np.fromiter(map(bool, self.texts), bool) if self.stored is None else ~np.isnan(self.stored)
@@ -83,6 +93,10 @@ class Sheet:
 
     def texts(self, column: int) -> list[str]:
         return self.columns[column].texts
+
+    def line_of(self, text: str, column: int) -> int | None:
+        """Where the column first has it."""
+        return self.lines[self.texts(column).index(text)] if text in self.texts(column) else None
 
     def find(self, *keys: str) -> int | None:
         """The column with the first of these headings that the table has."""

@@ -54,7 +54,7 @@ def _without_totals(sheet: Sheet, known: Vocabulary) -> Sheet:
     """The last row goes if it is called a total, has no other text, and one of its numbers is its column's sum."""
     if len(sheet.lines) < 2:
         return sheet
-    cells = (column.texts[-1] for column in sheet.columns if column.stored is None)
+    cells = (column.last() for column in sheet.columns if column.stored is None)
     words = {cell for cell in cells if cell and not looks_like_number(cell)}
     if len(words) != 1 or not _TOTAL.fullmatch(word := words.pop()) or word in known.words:
         return sheet

@@ -85,12 +85,12 @@ class KeyColumns:
             try:
                 self._matched[column, axis] = self.known.times[axis].match(self.distinct(column), notes), notes
             except AmbiguousDate as error:
-                line = dict(zip(self.sheet.texts(column), self.sheet.lines, strict=True)).get(error.text)
+                line = self.sheet.line_of(error.text, column)
                 raise CaseError([self.sheet.fault((self.known.section,), str(error), line, column)]) from None
         return self._matched[column, axis]
 
     def distinct(self, column: int) -> list[str]:
-        return [cell for cell in dict.fromkeys(self.sheet.texts(column)) if cell not in ("", "default")]
+        return [cell for cell in self.sheet.columns[column].coded.names if cell not in ("", "default")]
 
     def time_in(self, heading: str) -> tuple[str, str] | None:
         """The axis and the name that a heading stands for, in a table that is wide in time."""
@@ -102,7 +102,7 @@ class KeyColumns:
     def holds_text(self, column: int) -> bool:
         if self.sheet.columns[column].stored is not None:
             return False
-        return any(cells := self.sheet.texts(column)) and not any(map(looks_like_number, cells))
+        return bool(cells := self.distinct(column)) and not any(map(looks_like_number, cells))
 
     def _by_heading(self, column: int, key: str) -> str | None:
         sheet, known = self.sheet, self.known

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NoReturn
 
+import numpy as np
+
 from eqrun.case import limits
 from eqrun.case.model.top_level import singular
 from eqrun.case.sheets.moments import is_moment
@@ -18,11 +20,14 @@ _CHECKED = 100  # of the names that are left out, so many are searched for slips
 class RowKeys:
     def __init__(self, keys: KeyColumns) -> None:
         self.keys, self.sheet, self.known = keys, keys.sheet, keys.known
-        self._read: dict[str, list[Any]] = {}
-        self._partial: set[str] = set()
+        self._read: dict[str, tuple[np.ndarray, list[Any]]] = {}
+        self._latest: dict[str, tuple[np.ndarray, list[Any]]] = {}
 
-    def of(self, role: str) -> list[Any]:
-        """Per row its name, `default`, a slot from 0, or None if the row is left out. Raises CaseError."""
+    def of(self, role: str) -> tuple[np.ndarray, list[Any]]:
+        """Per row a place in the list of keys, or -1 if the row is left out. Raises CaseError.
+
+        A key is a name, `default` or a slot from 0.
+        """
         if role not in self._read:
             column = self.keys.roles[role]
             cells = self.keys.distinct(column)
@@ -35,12 +40,23 @@ class RowKeys:
             else:
                 found = self._times(column, cells, role)
             found = {"": "default", "default": "default"} | found
-            self._read[role] = list(map(found.get, self.sheet.texts(column)))
+            places = {key: at for at, key in enumerate(dict.fromkeys(found.values()))}
+            coded = self.sheet.columns[column].coded
+            codes = np.array([places.get(found.get(cell), -1) for cell in coded.names], dtype=np.int32)
+            self._read[role] = codes[coded.codes], list(places)
         return self._read[role]
 
-    def leaves_rows(self, role: str) -> bool:
-        self.of(role)
-        return role in self._partial
+    def at(self, role: str, rows: np.ndarray) -> list[Any]:
+        """The rows' keys. In long form one component tends to have those of the one before, and shares their list."""
+        codes, keys = self.of(role)
+        if role not in self._latest or not np.array_equal(self._latest[role][0], codes[rows]):
+            self._latest[role] = codes[rows], list(map(keys.__getitem__, codes[rows].tolist()))
+        return self._latest[role][1]
+
+    def tells_apart(self, role: str, rows: np.ndarray) -> bool:
+        """Whether there are rows, and each has a name of its own."""
+        counts = np.bincount(self.of(role)[0][rows], minlength=1)
+        return counts.max() == 1 and not counts[0]  # the first key is `default`
 
     def heading(self, axis: str, name: str) -> str | int:
         """The key of a column in a table that is wide in time."""
@@ -60,13 +76,13 @@ class RowKeys:
 
     def _components(self, column: int, cells: list[str]) -> dict[str, str]:
         own, others = self.known.own.names, self.known.components.names
-        if "" in self.sheet.texts(column):
+        if "" in self.sheet.columns[column].coded.names:
             self._refuse(column, [""], lambda _: "this row has no name")
         found = {cell: name for cell in cells if (name := whole(cell, own)) in own or name in others}
         strangers, kind = [cell for cell in cells if cell not in found], singular(self.known.section)
         if slips := [cell for cell in strangers[:_CHECKED] if not found or is_slip(cell, own)]:
             self._refuse(column, slips, lambda cell: unknown(kind, cell, own))
-        self._leave(column, "name", kind, strangers)
+        self._leave(column, kind, strangers)
         return found
 
     def _slots(self, column: int, cells: list[str]) -> dict[str, Any]:
@@ -86,19 +102,18 @@ class RowKeys:
                 self._refuse(column, strangers, lambda cell: unknown(axis, cell, times.names) + hint)
             if slips := [cell for cell in strangers[:_CHECKED] if not is_moment(cell) and is_slip(cell, times.names)]:
                 self._refuse(column, slips, lambda cell: unknown(axis, cell, times.names))
-            self._leave(column, axis, axis, strangers)
+            self._leave(column, axis, strangers)
         return dict.fromkeys(MISSING, "default") | found
 
-    def _leave(self, column: int, role: str, kind: str, strangers: list[str]) -> None:
+    def _leave(self, column: int, kind: str, strangers: list[str]) -> None:
         if strangers:
-            self._partial.add(role)
-            line = self.sheet.lines[self.sheet.texts(column).index(strangers[0])]
+            line = self.sheet.line_of(strangers[0], column)
             self.sheet.notes.append(self.sheet.fault((), left_out(kind, strangers), line, column))
 
     def _refuse(self, column: int, cells: list[str], message: Callable[[str], str]) -> NoReturn:
         sheet, path = self.sheet, (self.known.section,)
         raise CaseError(
-            sheet.fault(path, message(cell), sheet.lines[sheet.texts(column).index(cell)], column)
+            sheet.fault(path, message(cell), sheet.line_of(cell, column), column)
             for cell in cells[: limits.FAULTS_PER_VALUE]
         )
 

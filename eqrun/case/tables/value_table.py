@@ -1,10 +1,10 @@
 """Numbers that vary, from a table in long or wide form."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -23,13 +23,18 @@ from eqrun.case.tables.row_keys import RowKeys
 from eqrun.errors import CaseError, Fault, FieldPath
 
 
-class _Rows(NamedTuple):
+@dataclass(frozen=True)
+class _Rows:
     """The rows that a component reads."""
 
     positions: np.ndarray
-    whens: list[FieldPath]  # per row, its keys from the outermost to the slot, which counts from 0
-    lines: list[int]
-    names: list[str] | None  # if one axis alone tells them apart
+    lines: np.ndarray
+    keys: list[list[Any]]  # per axis, from the outermost to the slot
+    is_series: bool  # one axis names each row
+
+    @cached_property
+    def whens(self) -> list[Any]:
+        return list(zip(*self.keys, strict=True)) if self.keys else [()] * len(self.positions)
 
 
 class ValueTable:
@@ -47,25 +52,24 @@ class ValueTable:
         columns = self._columns.named(path, column) if column else self._columns.of(path)
         axes = outer + tuple(axis for axis in AXES if axis in self.roles or axis in columns[0][1])
         found: dict[FieldPath, float] = {}
-        cells = Cells(self.sheet.file, [], [], [])
+        whens, lines, letters = list[FieldPath](), list[int](), list[str]()
         for position, time in columns:
             rows = self._rows(str(path[1]) if "name" in self.roles else None, partner, axes, time)
             numbers = self._numbers(position, rows, path, scale)
             letter, given = self.sheet.columns[position].letter, np.flatnonzero(~np.isnan(numbers))
-            if len(columns) == 1 and rows.names and len(given) == len(numbers) and not outer:
-                return Series(rows.names, numbers), Cells(cells.file, rows.whens, rows.lines, [letter] * len(numbers))
+            if len(columns) == 1 and rows.is_series and len(given) == len(numbers) and not outer:
+                return Series(rows.keys[0], numbers), Cells(self.sheet.file, rows.keys, rows.lines, [letter])
             if not axes and len(given) > 1 and not self.roles:
-                return self._by_position(numbers, path, annotation), cells
-            whens, count = [rows.whens[row] for row in given.tolist()], len(found)
-            found.update(zip(whens, numbers[given].tolist(), strict=True))
-            cells.keys.extend(whens)
-            cells.lines.extend(rows.lines[row] for row in given.tolist())
-            cells.columns.extend([letter] * len(whens))
-            if len(found) < count + len(whens):
-                raise CaseError(islice(self._repeats(cells, path), limits.FAULTS_PER_VALUE))
+                return self._by_position(numbers, path, annotation), Cells(self.sheet.file, [], [], [])
+            whens += (more := [rows.whens[row] for row in given.tolist()])
+            lines += rows.lines[given].tolist()
+            letters += [letter] * len(more)
+            found.update(zip(more, numbers[given].tolist(), strict=True))
+            if len(found) < len(whens):
+                raise CaseError(islice(self._repeats(path, whens, lines, letters), limits.FAULTS_PER_VALUE))
         if not found:
             raise CaseError([self.sheet.fault(path, f"the table has no value for {path[1]!r}")])
-        return self._nested(found, path), cells
+        return self._nested(found, path), Cells(self.sheet.file, list(zip(*whens, strict=True)), lines, letters)
 
     def _partner(self, path: FieldPath, annotation: Any) -> tuple[tuple[str, ...], str | None]:
         """The key column that a field such as `uses` needs, or the partner whose rows `uses.co2` reads."""
@@ -85,36 +89,38 @@ class ValueTable:
     def _rows(self, name: str | None, partner: str | None, axes: tuple[str, ...], time: dict[str, str]) -> _Rows:
         """In a table that is wide by component, all share theirs."""
         if (layout := (name, partner, axes, *time.values())) not in self._read:
-            rows: Sequence[int] = range(len(self.sheet.lines)) if name is None else self._by_name.get(name, [])
+            rows = np.arange(len(self._lines)) if name is None else self._by_name.get(name, np.arange(0))
             for role in self.roles.keys() & PARTNERS if partner else ():
-                rows = [row for row in rows if self._keys.of(role)[row] == partner]
+                codes, partners = self._keys.of(role)
+                rows = rows[codes[rows] == (partners.index(partner) if partner in partners else -1)]
             for axis in axes:
-                if axis not in time and self._keys.leaves_rows(axis):
-                    rows = [row for row in rows if self._keys.of(axis)[row] is not None]
-            keys: list[list[Any]] = [
-                [self._keys.heading(axis, time[axis])] * len(rows)
-                if axis in time
-                else list(map(self._keys.of(axis).__getitem__, rows))
+                rows = rows if axis in time else rows[self._keys.of(axis)[0][rows] >= 0]
+            keys = [
+                [self._keys.heading(axis, time[axis])] * len(rows) if axis in time else self._keys.at(axis, rows)
                 for axis in axes
             ]
-            is_series = len(axes) == 1 and axes != ("slot",) and len({*keys[0], "default"}) > len(rows)
-            whens: list[Any] = list(zip(*keys, strict=True)) if axes else [()] * len(rows)
-            lines = list(map(self.sheet.lines.__getitem__, rows))
-            self._read[layout] = _Rows(np.array(rows, dtype=int), whens, lines, keys[0] if is_series else None)
+            is_series = len(axes) == 1 and axes != ("slot",) and not time and self._keys.tells_apart(axes[0], rows)
+            self._read[layout] = _Rows(rows, self._lines[rows], keys, is_series)
         return self._read[layout]
 
     @cached_property
-    def _by_name(self) -> dict[str | None, list[int]]:
-        rows = defaultdict(list)
-        for row, name in enumerate(self._keys.of("name")):
-            rows[name].append(row)
-        return rows
+    def _lines(self) -> np.ndarray:
+        lines = self.sheet.lines
+        return np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.array(lines, dtype=int)
+
+    @cached_property
+    def _by_name(self) -> dict[str, np.ndarray]:
+        codes, names = self._keys.of("name")
+        order = np.argsort(codes, kind="stable")
+        return dict(zip(names, np.split(order, codes[order].searchsorted(np.arange(len(names))))[1:], strict=True))
 
     def _numbers(self, column: int, rows: _Rows, path: FieldPath, scale: float) -> np.ndarray:
         numbers, wrong = self.sheet.parsed(column)
         faults = [
             self.sheet.fault((*path, *_shown(when)), wrong[row], line, column)
-            for row, when, line in (zip(rows.positions.tolist(), rows.whens, rows.lines, strict=True) if wrong else ())
+            for row, when, line in (
+                zip(rows.positions.tolist(), rows.whens, rows.lines.tolist(), strict=True) if wrong else ()
+            )
             if row in wrong
         ]
         if faults:
@@ -133,14 +139,14 @@ class ValueTable:
             self.sheet.notes.append(self.sheet.fault((), message))
         return value
 
-    def _repeats(self, cells: Cells, path: FieldPath) -> list[Fault]:
+    def _repeats(
+        self, path: FieldPath, whens: list[FieldPath], lines: list[int], letters: list[str]
+    ) -> Iterator[Fault]:
         first: dict[FieldPath, int] = {}
-        faults = []
-        for at, when in enumerate(cells.keys):
+        for at, when in enumerate(whens):
             if first.setdefault(when, at) != at:
-                message = f"is given twice; the first is on line {cells.lines[first[when]]}{self._keys.hint(when)}"
-                faults.append(Fault((*path, *_shown(when)), message, cells.file, cells.lines[at], cells.columns[at]))
-        return faults
+                message = f"is given twice; the first is on line {lines[first[when]]}{self._keys.hint(when)}"
+                yield Fault((*path, *_shown(when)), message, self.sheet.file, lines[at], letters[at])
 
     def _nested(self, found: dict[FieldPath, float], path: FieldPath) -> Any:
         if () in found:

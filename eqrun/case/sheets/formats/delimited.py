@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from eqrun.case import limits
 from eqrun.case.documents.text_file import decode
 from eqrun.case.sheets.body import Row, with_body
 from eqrun.case.sheets.formats.long_text import with_plain_body
@@ -33,7 +34,7 @@ def read_delimited(raw: bytes, file: str, known: Vocabulary, options: Options) -
     if from_r and "NA" in text and '"NA"' not in text:
         mark = re.escape(separator)
         text = head = re.sub(rf"(?<=[{mark}\n])NA(?=[{mark}\n]|\Z)", '""', text)
-    if len(text) > 2**20:
+    if len(text) > limits.TABLE_CELLS:
         check_cells(text.count(separator) + text.count("\n"), file)
     if not (first := list(islice(_rows(head, separator, file), title_rows, title_rows + SAMPLE))):
         raise CaseError([Fault((), "is empty; a table needs a header", file)])

@@ -1,5 +1,6 @@
 """A long CSV file whose body is plain goes through Arrow's parser, which makes no object per number."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from eqrun.case.sheets.body import Row
 from eqrun.case.sheets.formats.frames import stored_numbers
 from eqrun.case.sheets.numerals import Numerals, looks_like_number
 from eqrun.case.sheets.sheet import Column, Sheet
+from eqrun.table import Coded, Table, concatenate, names
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -26,28 +28,40 @@ def with_plain_body(sheet: Sheet, text: str, first: list[Row]) -> Sheet | None:
     import pyarrow as pa
 
     start = first[0][0]
-    body = text.split("\n", start - 1)[-1].rstrip("\n")
-    if any(mark in body for mark in _NOT_PLAIN) or not (decimal := _decimal_mark(sheet, first)):
+    head = re.match(rf"(?:.*\n){{{start - 1}}}", text)[0]  # type: ignore[index]
+    if any(text.find(mark, len(head)) >= 0 for mark in _NOT_PLAIN) or not (decimal := _decimal_mark(sheet, first)):
         return None
     cells = zip(*(row for _, row in first), strict=True)
     is_number = [at > 0 and all(map(looks_like_number, filter(None, column))) for at, column in enumerate(cells)]
-    parse = partial(_parsed, pa.py_buffer(body.encode()), sheet.separator, decimal, width)
+    raw, blank = text.encode(), len(text[-1000:]) - len(text[-1000:].rstrip("\n"))
+    body = pa.py_buffer(raw)[len(head.encode()) : len(raw) - blank]
+    parse = partial(_parsed, body, sheet.separator, decimal, width)
+    coded = pa.dictionary(pa.int32(), pa.string())
     try:
-        table = parse({at: pa.float64() if is_number[at] else pa.string() for at in range(width)})
+        table = parse({at: pa.float64() if is_number[at] else coded for at in range(width)})
     except pa.ArrowException:
         return None
 
-    def texts(at: int) -> list[str]:
-        column = parse({at: pa.string()})[0] if is_number[at] else table[at]
-        return [cell.strip() for cell in column.to_pylist()]
+    def column(at: int) -> Column:
+        if is_number[at]:
+            return Column(lambda: _coded(parse({at: coded})[0]).tolist(), stored_numbers(table[at]))
+        return Column(_coded(table[at]))
 
-    stored = [stored_numbers(table[at]) if is_number[at] else None for at in range(width)]
-    columns = [Column(partial(texts, at), numbers) for at, numbers in enumerate(stored)]
-    has_nan = any(one is not None and np.isnan(one).sum() > table[at].null_count for at, one in enumerate(stored))
+    columns = list(map(column, range(width)))
     # With empty rows or cells of several lines, a row's position would not tell its line.
-    if has_nan or not all(columns[0].texts) or any("\n" in "".join(one.texts) for one in columns if one.stored is None):
-        return None
-    return replace(sheet, columns=columns, lines=range(start, start + table.num_rows))
+    is_plain = all(columns[0].coded.names) and all(
+        "\n" not in "".join(one.coded.names) if one.stored is None else np.isnan(one.stored).sum() == cells.null_count
+        for one, cells in zip(columns, table.columns, strict=True)
+    )
+    return replace(sheet, columns=columns, lines=range(start, start + table.num_rows)) if is_plain else None
+
+
+def _coded(column: "pa.ChunkedArray") -> Coded:
+    parts: list[Table] = []
+    for chunk in column.chunks:
+        trimmed = Coded.of([name.strip() for name in chunk.dictionary.to_pylist()])
+        parts.append({"cells": trimmed[np.frombuffer(chunk.indices.buffers()[1], np.int32, len(chunk))]})
+    return names(concatenate(parts), "cells")
 
 
 def _decimal_mark(sheet: Sheet, first: list[Row]) -> str | None:
@@ -67,7 +81,7 @@ def _parsed(body: "pa.Buffer", separator: str, decimal: str, width: int, types: 
     return csv.read_csv(
         pa.BufferReader(body),
         # Without threads, which a forked worker would inherit half-way.
-        csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False, block_size=2**24),
+        csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False, block_size=2**20 * (1 + width // 100)),
         csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
         csv.ConvertOptions(
             column_types={str(at): kind for at, kind in types.items()},
