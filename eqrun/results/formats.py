@@ -15,7 +15,7 @@ from eqrun.table import Coded, Column, Table, length
 if TYPE_CHECKING:
     import pyarrow as pa
 
-FORMATS = ("csv", "parquet")
+FORMATS = ("csv", "parquet", "xlsx")
 _FEW_ROWS = 100_000  # these take less time to write than pyarrow takes to import
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 

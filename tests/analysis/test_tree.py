@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -59,6 +60,7 @@ def test_a_case_can_use_the_tree_and_keeps_the_samples_means(tmp_path, walks):
         ("sample,period,gas\n1,1,5\n1,2,6\n2,1,4", "1", "sample 2, period 2"),
         ("sample,period,gas\n1,1,5\n1,1,6", "1", "twice"),
         ("sample,period,gas\n1,1,5\n1,2,6", "2", "as many samples"),
+        ("sample,period,probability,gas\n1,1,1,5\n1,2,0.5,6", "1", "s.csv:3: probability: must be the same"),
         ("a,b\n1,2", "1", "sample and period"),
         ("sample,period,gas\n1,1,5", "two", "whole numbers"),
     ],
@@ -67,3 +69,37 @@ def test_bad_samples_are_refused(tmp_path, text, branching, words):
     (tmp_path / "s.csv").write_text(text)
     outcome = run("tree", tmp_path / "s.csv", "--branching", branching, "-o", tmp_path / "out")
     assert outcome.exit_code == 2 and words in outcome.stderr
+
+
+def test_a_weight_counts_as_so_many_copies_of_its_sample(walks):
+    copies = np.arange(40) % 3
+    frame = pd.DataFrame(walks[:40, :, 0], columns=range(2030, 2034))
+    weighted, repeated = eqrun.tree(frame.assign(weight=copies), [3]), frame.loc[frame.index.repeat(copies)]
+    flat = eqrun.tree(repeated.reset_index(drop=True), [1])
+    chance = dict(zip(*(column(weighted, "scenarios", name) for name in ("scenario", "probability")), strict=True))
+    last = [row for row in weighted.table("values").to_pylist() if row["period"] == "2033"]
+    assert sum(chance[row["scenario"]] * row["value"] for row in last) == approx(column(flat, "values", "value")[-1])
+    assert eqrun.tree(frame.assign(weight=copies), [1]).table("errors")["error"][0].as_py() == approx(
+        column(flat, "errors", "error")[0]
+    )
+    assert "left out 14 samples" in weighted.summary["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [("3 2 1", "1 2 3"), ("2 1", "1 2"), ("1 10 2", "1 2 10"), ("2031 2032 2030", "2030 2031 2032"), ("12 1", "12 1")],
+)
+def test_only_the_turn_of_a_year_keeps_numbers_out_of_order(given, expected):
+    frame = pd.DataFrame({"sample": "a", "period": given.split(), "gas": list(map(float, given.split()))})
+    result = eqrun.tree(frame)
+    assert column(result, "periods", "period") == expected.split() and result.summary["warnings"]
+    assert column(result, "values", "gas") == list(map(float, expected.split()))
+
+
+def test_samples_from_a_workbook_with_calendar_columns(tmp_path):
+    frame = pd.DataFrame({"Sample": [1, 1, 2, 2], "Year": [2030, 2031] * 2, "Month": [12, 1] * 2, "gas": [3, 4, 3, 2]})
+    frame.to_excel(tmp_path / "book.xlsx", sheet_name="Paths")
+    assert run("tree", f"{tmp_path}/book.xlsx#Paths", "-o", tmp_path / "out").exit_code == 0
+    result = eqrun.read_results(tmp_path / "out")
+    assert column(result, "periods", "period") == ["2030-12", "2031-01"]
+    assert sorted(column(result, "values", "gas")) == [2, 3, 4]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import eqrun
+from eqrun.case.documents.overrides import parse
 from eqrun.case.model.series import Series
 from eqrun.case.sheets.formats import long_text
 from eqrun.case.sheets.read import read_sheet
@@ -37,6 +38,7 @@ PLANTS = {
         "demand,homes,homes,works\nfield,price,quantity,quantity\nperiod,,,\n2030,1,5,2\n2031,1,7,2\n",
         ",homes,homes\n,2030,2031\n0,5,7\n",
         ",,value\nhomes,2030,5\nhomes,2031,7\nworks,2030,1\n",
+        ",Jahr,MW,Remarks\n0,2030,5,checked\n1,2031,7,\n",
         "name,2030.0,2031.0\nhomes,5,7\n",
         "name,quantity.2030,quantity\nhomes,5,7\n",
     ],
@@ -120,6 +122,16 @@ def test_a_heading_may_say_per_cent(tmp_path, heading):
     assert [(arc.loss, arc.two_way) for arc in found] == [(0.011, True), (0.02, False)]
 
 
+def test_a_name_that_ends_in_per_cent_is_no_unit(tmp_path):
+    scenarios = {"+10%": {"probability": 0.5}, "-10%": {"probability": 0.5}}
+    assert loads(eqrun.load(with_load(saved(tmp_path, "name,+10%,-10%\nhomes,5,7\n"), scenarios=scenarios))) == [5, 7]
+
+
+def test_numbered_buses_are_picked_from_a_wider_series(tmp_path):
+    demands = {"101": {"node": "town", "quantity": saved(tmp_path, "block,101,102\nnight,5,1\nday,7,1\n")}}
+    assert loads(eqrun.load(with_load(0, blocks=["night", "day"], demands=demands)), "101") == [5, 7]
+
+
 def test_parts_of_fields_have_columns_of_their_own(tmp_path):
     text = "name,node,initial.north,volume_expansion_cost,volume_expansion_lifetime,volume\nlake,town,3,9,1;0.7,5\n"
     lake = eqrun.load(duopoly(storages=saved(tmp_path, text))).spec.storages["lake"]
@@ -171,3 +183,10 @@ def test_a_long_file_reads_as_a_short_one_does(tmp_path, monkeypatch, european, 
     monkeypatch.setattr(long_text, "LONG", 0)
     assert read() == short
     assert odd or read_sheet(path).columns[2].stored is not None
+
+
+def test_null_removes_a_part_of_a_field_but_an_empty_value_removes_nothing():
+    case = eqrun.load(with_load({"default": 5, "2031": 7}, periods=YEARS))
+    assert loads(eqrun.load(case, dict([parse("demands.homes.quantity.2031=null")]))) == [5, 5]
+    assert list(eqrun.load(case, dict([parse("plants.south_*=null")])).spec.plants) == ["north_plant"]
+    assert "plants.south_plant.firm: is missing" in refusal(case, dict([parse("plants.south_plant=")]))

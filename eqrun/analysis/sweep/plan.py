@@ -5,6 +5,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from eqrun.case.documents.overrides import parse
+from eqrun.case.model.fields import to_number
 from eqrun.case.model.top_level import SECTIONS
 from eqrun.case.sheets.headings import without_unit
 from eqrun.case.sheets.numerals import looks_like_number
@@ -60,8 +61,10 @@ def read_runs(source: TableLike, notes: list[Fault] | None = None) -> list[dict[
 def _value(sheet: Sheet, path: str, column: int, row: int) -> Any:
     cell = sheet.texts(column)[row]
     try:
-        return sheet.number(cell, column, row)
+        number = sheet.number(cell, column, row)
     except ValueError as error:
         if looks_like_number(cell) or cell.startswith("#"):
             raise CaseError([sheet.fault((path,), str(error), sheet.lines[row], column)]) from None
         return parse(f"{path}={cell}")[1]
+    # As typed where that means the same, since it may be a name such as 101.
+    return str(cell).removesuffix(".0") if to_number(cell) == number else number

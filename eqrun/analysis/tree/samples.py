@@ -67,7 +67,8 @@ def read_samples(source: TableLike) -> Samples:
 
 def _with_keys(sheet: Sheet) -> Sheet:
     """An index without a heading is the sample or the period if no column is, and otherwise numbers the rows."""
-    sheet = with_one_time_key(sheet)
+    joined = with_one_time_key(sheet)
+    sheet = joined if joined.find("period", "stage") is None else sheet
     index = [at for at, heading in enumerate(sheet.header) if not heading]
     lacking = [keys[0] for keys in (_SAMPLE, _PERIOD) if sheet.find(*keys) is None]
     # With a column per period, each sample has one row per series.

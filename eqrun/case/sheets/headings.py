@@ -25,9 +25,9 @@ def heading_key(heading: str) -> str:
 
 
 def means_percent(heading: str) -> bool:
-    """Its unit is per cent, as in `Loss (%)` or `Decay [% a year]`, but not `Price (EUR at 5% real)`."""
+    """As in `Loss (%)` or `Decay [% a year]`, but not in `Price (EUR at 5% real)` or a scenario called `+10%`."""
     unit = _UNIT.search(heading)
-    return bool(unit and _PERCENT.search(unit[0]) and not re.search(r"\d\s*%", unit[0]))
+    return bool(unit and _PERCENT.search(unit[0]) and not re.search(r"\d%|[(\[].*\d %", heading))
 
 
 class Vocabulary:

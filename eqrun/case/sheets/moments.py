@@ -79,6 +79,14 @@ def every_moment(texts: Sequence[str], order: str | None = None) -> list[Moment]
     return list(filter(None, moments)) if all(moments) else []
 
 
+def from_serial(text: str) -> Moment | None:
+    """A spreadsheet's date that has lost its format: the days since 1900, from 1982 to 2119."""
+    if not re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", text):
+        return None
+    minutes = round(float(text.replace(",", ".")) * 24 * 60)
+    return Moment(datetime(1899, 12, 30) + timedelta(minutes=minutes), Span.INSTANT)
+
+
 def comparable(moments: Sequence[Moment]) -> list[datetime]:
     """With their time zones if all have one, and otherwise as the clock shows them."""
     starts = [moment.start for moment in moments]

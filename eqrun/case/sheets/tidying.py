@@ -15,6 +15,7 @@ from eqrun.errors import CaseError
 # What pandas, R and polars call a column that had no heading.
 _NAMELESS = re.compile(r"Unnamed: \d+(\.\d+)?|\.\.\.\d+|__index_level_\d+__|__UNNAMED__\d+|_duplicated_\d+")
 _INDEX = re.compile(r"index|level_\d|row\.?names|#.*")
+_NOTES = re.compile(r"(note|comment|remark|description)s?")
 _TOTAL = re.compile(r"(?i:(grand )?totals?|sum|summe|gesamt(ergebnis)?|totale?|totaal):?|All")
 
 
@@ -23,7 +24,7 @@ def tidied(sheet: Sheet, known: Vocabulary) -> Sheet:
     dropped: list[int] = []
     is_leading = True
     for at, heading in enumerate(sheet.header):
-        if heading.startswith("#") and not (is_leading and len(dropped) == at):
+        if _is_notes(sheet, at, known) and not (is_leading and len(dropped) == at):
             dropped.append(at)
         elif heading.startswith("#") and known.has_heading(bare := heading.lstrip("# ")):
             heading = bare
@@ -43,10 +44,17 @@ def tidied(sheet: Sheet, known: Vocabulary) -> Sheet:
     return _without_totals(sheet, known)
 
 
+def _is_notes(sheet: Sheet, column: int, known: Vocabulary) -> bool:
+    heading = sheet.header[column]
+    return heading.startswith("#") or (heading not in known.words and bool(_NOTES.fullmatch(sheet.keys[column])))
+
+
 def _is_index(sheet: Sheet, column: int, known: Vocabulary) -> bool:
     heading = sheet.header[column]
     if heading == "X":  # R's name for row numbers that it has read back
         return sheet.texts(column) == [str(row + 1) for row in range(len(sheet.lines))] and len(sheet.header) > 1
+    if sheet.keys[column] in ("id", "row") and "name" in sheet.keys:
+        return all(map(str.isdecimal, sheet.texts(column)))
     return heading not in known.words and bool(_INDEX.fullmatch(heading))
 
 

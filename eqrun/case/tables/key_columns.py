@@ -48,6 +48,7 @@ class KeyColumns:
         self.roles: dict[str, int] = {}
         self.numbers: list[int] = []
         self._matched: dict[tuple[int, str], tuple[dict[str, str], list[str]]] = {}
+        self._first = sheet.header.count("")  # the first column with a heading
         others = []
         for column, key in enumerate(sheet.keys):
             if not (role := self._by_heading(column, _PLAIN.get(key, key))):
@@ -120,9 +121,11 @@ class KeyColumns:
         sheet, heading, key = self.sheet, self.sheet.header[column], self.sheet.keys[column]
         if not heading:
             return not self._numbers_the_rows(column)
-        if len(sheet.header) == 1 or key in ("value", "values", *self.known.fields):
+        if column == self._first == len(sheet.header) - 1 or key in ("value", "values", *self.known.fields):
             return False
-        if self.known.components.get(heading) or not (column == 0 or key in TIME_WORDS or self.holds_text(column)):
+        if self.known.components.get(heading) or not (
+            column == self._first or key in TIME_WORDS or self.holds_text(column)
+        ):
             return False
         return not self.time_in(heading) and not nearest(key, AXES, 0.8)
 

@@ -106,7 +106,7 @@ class Tables:
 
     def _within(self, value: Any, annotation: Any, path: FieldPath) -> Any:
         if not isinstance(value, dict):
-            if len(path) > 2 and holds_numbers(annotation) and is_table(value):
+            if len(path) > 2 and path[0] in SECTIONS and holds_numbers(annotation) and is_table(value):
                 return self._value(value, annotation, path)
             return self._listed(value) if is_list(annotation) and is_frame(value) else value
         if annotation is None:

@@ -3,9 +3,19 @@
 import re
 from collections.abc import Collection, Container, Iterable, Sequence
 from functools import cached_property
+from unicodedata import normalize
 
 from eqrun.case.sheets.headings import heading_key
-from eqrun.case.sheets.moments import Moment, Span, comparable, every_moment, is_moment, read_moments, start_of
+from eqrun.case.sheets.moments import (
+    Moment,
+    Span,
+    comparable,
+    every_moment,
+    from_serial,
+    is_moment,
+    read_moments,
+    start_of,
+)
 from eqrun.case.suggest import nearest
 
 Names = dict[str, dict[str, None]]  # per section, in order
@@ -43,11 +53,15 @@ class Axis(Spellings):
 
     def match(self, cells: Sequence[str], notes: list[str] | None = None) -> dict[str, str]:
         """The name that each cell stands for, if any. Numbers, dates and times go by value. Raises AmbiguousDate."""
-        found = {cell: cell for cell in cells if cell in self.names}
+        found = {cell: str(cell) for cell in cells if cell in self.names}
         if len(found) in (len(cells), len(self.names)):
             return found
         found = {cell: name for cell in cells if (name := self._counts.get(_count(cell)))} | found
-        if len(found) < len(cells) and (is_moment(cells[0]) or is_moment(cells[-1])) and self._moments:
+        if (
+            len(found) < len(cells)
+            and (is_moment(cells[0]) or is_moment(cells[-1]) or from_serial(cells[0]))
+            and self._moments
+        ):
             found = self._by_moment(cells, [] if notes is None else notes) | found
         return found
 
@@ -66,7 +80,8 @@ class Axis(Spellings):
     def _by_moment(self, cells: Sequence[str], notes: list[str]) -> dict[str, str]:
         """A row stands for the day, month or year that holds it, where the case's names are as long as that."""
         span = min(moment.span for moment in self._moments)
-        read = zip(cells, read_moments(cells, self._dates), strict=True)
+        moments = zip(cells, read_moments(cells, self._dates), strict=True)
+        read = ((cell, one or (from_serial(cell) if span < Span.YEAR else None)) for cell, one in moments)
         given = {cell: one for cell, one in read if one and (one.span > Span.TIME_OF_DAY) == (span > Span.TIME_OF_DAY)}
         both = [*self._moments, *given.values()]
         if span < Span.DAY and len({moment.start.tzinfo is None for moment in both}) > 1:
@@ -82,11 +97,11 @@ def _count(text: str) -> str:
 
 
 def whole(cell: str, names: Container[str]) -> str:
-    """A data frame writes the name 2030 as `2030.0` once its column has a gap."""
+    """A data frame writes the name 2030 as `2030.0` once its column has a gap, and macOS parts accents from letters."""
     if cell in names:
         return cell
-    other = cell[:-2] if cell.endswith(".0") else cell + ".0"
-    return other if other in names else cell
+    others = (cell.removesuffix(".0"), cell + ".0", normalize("NFC", cell), normalize("NFD", cell))
+    return next((other for other in others if other in names), cell)
 
 
 def is_slip(found: str, names: Iterable[str]) -> bool:

@@ -89,7 +89,7 @@ class NumberColumns:
             return {"field": field or "value"}
         if time := self.keys.time_in(heading) or (("", "default") if key == "default" else None):
             return dict([time])
-        if "slot" not in roles and "block" in roles and key.isdecimal() and len(key) < 7 and not self._has_years:
+        if "slot" not in roles and "block" in roles and key.isdecimal() and len(key) < 7 and self._is_wide_in_slots:
             return {"slot": key}
         parts = heading.split(".", 2 * _LEVELS)
         for length in range(len(parts) - 1, 0, -1) if levels > 1 else ():
@@ -100,11 +100,10 @@ class NumberColumns:
         return {}
 
     @cached_property
-    def _has_years(self) -> bool:
-        """Beside the case's years, another year is no slot."""
-        return any(
-            len(heading) == 4 and heading.isdecimal() and self.keys.time_in(heading) for heading in self.sheet.header
-        )
+    def _is_wide_in_slots(self) -> bool:
+        """Beside the case's years or numbered buses, another number is no slot."""
+        numbered = (heading for heading in self.sheet.header if heading.isdecimal())
+        return not any(one in self.known.own.names or (len(one) == 4 and self.keys.time_in(one)) for one in numbered)
 
     def _as_times(self, columns: list[int]) -> dict[int, Meaning]:
         """The headings that spell a time otherwise than the case does."""

@@ -9,6 +9,7 @@ from eqrun.case.model.field_lookup import entry_annotation, field_names, is_list
 from eqrun.case.model.fields import Number
 from eqrun.case.model.top_level import TIME_SECTIONS, singular
 from eqrun.case.sheets.headings import TIME_WORDS, heading_key
+from eqrun.case.sheets.moments import is_moment
 from eqrun.case.sheets.numerals import looks_like_number
 from eqrun.case.sheets.sheet import Sheet
 from eqrun.case.suggest import nearest, unknown
@@ -32,7 +33,7 @@ class FieldColumn:
 def name_column(sheet: Sheet, section: str, model: Any) -> int | None:
     if (named := sheet.find("name", singular(section), section)) is not None:
         return named
-    first = next((at for at, heading in enumerate(sheet.header) if heading), len(sheet.header))
+    first = sheet.header.count("")
     key = sheet.keys[first].partition(".")[0] if first < len(sheet.header) else ""
     is_time = section in TIME_SECTIONS and key in TIME_WORDS
     # A misspelt field, or the first entry of a bare list, must not pass for the heading of the names.
@@ -42,8 +43,11 @@ def name_column(sheet: Sheet, section: str, model: Any) -> int | None:
     # The index has the names, unless it only numbers the rows and the next column can have them.
     if not key or is_field or not sheet.counts_rows(first - 1):
         return first - 1
-    is_series = section in TIME_SECTIONS and not is_time and any(map(looks_like_number, sheet.texts(first)))
-    return first - 1 if is_series else first
+    if section not in TIME_SECTIONS or is_time or not sheet.lines:
+        return first
+    # Numbers beside the index are a series, unless they are years or fields follow them.
+    cell, has_fields = sheet.texts(first)[0], not set(sheet.keys).isdisjoint(field_names(model))
+    return first - 1 if looks_like_number(cell) and not is_moment(cell) and not has_fields else first
 
 
 def field_of(heading: str, model: Any, names: Names, times: Spellings) -> tuple[tuple[str, ...], Any]:

@@ -81,7 +81,7 @@ class SectionTable:
 
     def _named_rows(self, named: int, may_repeat: bool) -> dict[int, str]:
         rows = {}
-        for row, (name, line) in enumerate(zip(self.sheet.texts(named), self.sheet.lines, strict=True)):
+        for row, (name, line) in enumerate(zip(map(str, self.sheet.texts(named)), self.sheet.lines, strict=True)):
             if name and name not in self.entries:
                 rows[row], self.entries[name], self.lines[name] = name, {}, line
             elif not may_repeat:

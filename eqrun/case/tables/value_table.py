@@ -41,6 +41,8 @@ class ValueTable:
     """One table, as the components of one section read it. Its methods raise CaseError."""
 
     def __init__(self, sheet: Sheet, known: Known) -> None:
+        if not sheet.lines:
+            raise CaseError([sheet.fault((known.section,), "has a header but no rows")])
         keys = KeyColumns.of(sheet, known)
         self.sheet, self.known, self.roles = keys.sheet, known, keys.roles
         self._columns, self._keys = NumberColumns(keys), RowKeys(keys)

@@ -44,16 +44,16 @@ def read_frame(frame: Any, options: Options) -> Sheet:
     except (TypeError, ValueError) as error:
         raise CaseError([Fault((), f"cannot be read as a table: {error}", file)]) from None
     check_cells(len(columns) * len(columns[0][1].filled()) if columns else 0, file)
-    return _sheet(file, columns, options)
+    return _sheet(file, columns, options, keeps_gaps=sum(bool(heading) for heading, _ in columns) == 1)
 
 
-def _sheet(file: str, headed: list[Headed], options: Options) -> Sheet:
+def _sheet(file: str, headed: list[Headed], options: Options, keeps_gaps: bool = False) -> Sheet:
     if not headed:
         raise CaseError([Fault((), "is empty; a table needs a header", file)])
     header, columns = [heading.strip() for heading, _ in headed], [column for _, column in headed]
     # An empty row goes, even if it is numbered; but a gap in a lone series holds its place.
     data = [column for heading, column in headed if heading or column.stored is None]
-    is_filled = np.any([column.filled() for column in data or columns], axis=0) | (len(data) == 1)
+    is_filled = np.any([column.filled() for column in data or columns], axis=0) | keeps_gaps
     sheet = Sheet(file, header, columns, range(1, len(is_filled) + 1), options=options._replace(decimal="."))
     return sheet if is_filled.all() else sheet.only(np.flatnonzero(is_filled).tolist())
 

@@ -81,7 +81,9 @@ def _parsed(body: "pa.Buffer", separator: str, decimal: str, width: int, types: 
     return csv.read_csv(
         pa.BufferReader(body),
         # Without threads, which a forked worker would inherit half-way.
-        csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False, block_size=2**20 * (1 + width // 100)),
+        csv.ReadOptions(
+            column_names=list(map(str, range(width))), use_threads=False, block_size=2**20 * (1 + width // 100)
+        ),
         csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
         csv.ConvertOptions(
             column_types={str(at): kind for at, kind in types.items()},
