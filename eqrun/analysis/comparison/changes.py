@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from eqrun.analysis.comparison.risk import risk_change, risk_values
 from eqrun.analysis.comparison.welfare import MARKET_KEYS, Consumers, SurplusChange, surplus_changes
 from eqrun.analysis.study import ResultLike, heading, opened, ratio, tabulated
+from eqrun.market.risk.attitudes import is_averse
 from eqrun.results.result import Result, columns, made_from
 from eqrun.table import Coded, Table, concatenate, match, names, numbers
 
@@ -34,6 +36,11 @@ def compare(a: ResultLike, b: ResultLike) -> Result:
     }
     summary = heading("compare", f"{before.case.name} to {after.case.name}", "compared")
     summary |= welfare_change(before, after, changes) | {"warnings": _warnings(before, after, changes)}
+    if is_averse(before.case) or is_averse(after.case):
+        figures = ["expected_profit", "risk_premium", "value"]
+        tables["risk_values"] = _side_by_side(risk_values(before), risk_values(after), ["agent", "kind"], figures, 0.0)
+        entries, meaning = risk_change(before, after, summary["total_surplus"])
+        summary |= entries | {"warnings": [*summary["warnings"], meaning]}
     return made_from(Result(summary, tables), [side for side in (a, b) if not isinstance(side, Result)])
 
 

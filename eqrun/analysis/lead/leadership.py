@@ -19,6 +19,7 @@ from eqrun.errors import MethodError
 from eqrun.executors.executor import open_executor
 from eqrun.loading import CaseLike, load
 from eqrun.market.market import Market
+from eqrun.market.risk.attitudes import refuse_risk
 from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.options import Options
 from eqrun.results.result import Result
@@ -58,6 +59,7 @@ def lead(
     if not isinstance(starts, int | np.integer) or starts < 1:
         refuse("starts", f"must be a whole number from 1 up; found {starts!r}")
     case, began, damage = load(case), time.perf_counter(), damage or {}
+    refuse_risk(case, "lead")
     warnings: list[str] = []
     agents = choosers(case, [leader] if isinstance(leader, str) else leader or (), choose or (), warnings)
     check_objective(case, any(agent.name == REGULATOR for agent in agents), objective, damage)

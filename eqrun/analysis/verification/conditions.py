@@ -15,8 +15,9 @@ from eqrun.problem.standard import LOWEST_LEVEL, standard_at
 class Conditions:
     """`bands` has one band per variable (its reduced cost) and then one per row (its multiplier)."""
 
-    def __init__(self, stored: StoredPoint, tolerance: float) -> None:
-        self.stored, problem = stored, stored.market.problem
+    def __init__(self, stored: StoredPoint, tolerance: float, problem: Problem) -> None:
+        """`problem` is the market's, as agents see it with the probabilities that they hold."""
+        self.stored = stored
         program, x = problem.program, stored.x
         self.unit, _, row_unit, _ = standard_at(problem, Point(x, stored.y))
         doubt = tolerance * np.where(stored.derived, stored.chain, 1)

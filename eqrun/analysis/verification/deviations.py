@@ -11,7 +11,7 @@ from scipy.sparse.linalg import splu
 
 from eqrun.analysis.verification.conditions import Conditions
 from eqrun.analysis.verification.kinked_revenue import KinkedRevenue
-from eqrun.problem.labels import MARKET, Agent, Role
+from eqrun.problem.labels import MARKET, Agent, Labels, Role
 from eqrun.problem.program import Point
 from eqrun.problem.scaling import scale_entries
 from eqrun.table import Coded, Table
@@ -41,6 +41,7 @@ class Deviations:
         # The mapping holds the price still. A seller who deviates also expects to move it, which doubles the slope.
         bend = sp.diags_array(np.where(labels.role == Role.SALE, 1.0, 0.5)) @ own
         self._bend = sp.csr_array(bend + bend.T)
+        self._as_seen = program  # with the probabilities that agents hold
         self.warnings: list[str] = []
 
     def table(self, y: np.ndarray, tolerance: float) -> Table:
@@ -62,10 +63,10 @@ class Deviations:
         # A wrong price earns on the whole step; a wrong quantity earns its reduced cost or its row's multiplier.
         doubt = tolerance * np.where(self._conditions.stored.derived, self._conditions.stored.chain, 1)
         allowed = (tolerance + self._conditions.spread) * program.worth * np.abs(step)
-        allowed += doubt * unit * (program.worth + np.abs(program.reduced_costs(Point(x, y))))
+        allowed += doubt * unit * (program.worth + np.abs(self._as_seen.reduced_costs(Point(x, y))))
         on_rows = self._conditions.row_doubt * np.abs(y) + tolerance * program.row_worth * abs(program.matrix @ step)
-        limits, count = program.inequality, len(problem.agents)
-        allowed = np.bincount(owner, allowed, count) + np.bincount(problem.rows.owner[limits], on_rows[limits], count)
+        limits = program.inequality
+        allowed = self._by_owner(problem.variables, allowed) + self._by_owner(problem.rows[limits], on_rows[limits])
         shown = np.flatnonzero(problem.agents != Agent.CONSUMERS)
         return {
             "agent": Coded.of(self._market.builder.owner_names)[shown],
@@ -74,14 +75,22 @@ class Deviations:
             "allowed": allowed[shown],
         }
 
+    def _by_owner(self, labels: Labels, money: np.ndarray) -> np.ndarray:
+        return np.bincount(labels.owner, money, len(self._problem.agents))
+
     def _gains(self, step: np.ndarray) -> np.ndarray:
         """Per owner."""
+        loss = step * (self._gradient + self._bend @ step / 2) + self._curved_loss(step)
+        return -self._by_owner(self._problem.variables, loss)
+
+    def _curved_loss(self, step: np.ndarray) -> np.ndarray:
+        """Per variable, from cost curves and price caps."""
         x, sale = self._x, self._outlook.sale
-        loss = step * (self._gradient + self._bend @ step / 2)
+        loss = np.zeros(len(x))
         for term in self._costs:
             loss[term.columns] += term.curve.cost((x + step)[term.columns]) - term.curve.cost(x[term.columns])
         loss[sale] -= self._outlook.windfall(step[sale])
-        return -np.bincount(self._problem.variables.owner, loss, len(self._problem.agents))
+        return loss
 
     def _best_step(self, kind: Agent, revenue: KinkedRevenue) -> np.ndarray:
         """Agents share nothing at given prices, so all of one kind go to the solver together."""
@@ -95,24 +104,23 @@ class Deviations:
         lower = np.clip((program.lower[chosen] - level) / unit, -reach, 0.0)
         upper = np.clip((program.upper[chosen] - level) / unit, 0.0, reach)
         step = cp.Variable(len(chosen), bounds=[lower, upper])
-        loss = (self._gradient[chosen] * unit / money) @ step
-        if (bend := scale_entries(self._bend[chosen][:, chosen], unit / money, unit)).nnz:
-            loss += cp.quad_form(step, self._convex(bend) / 2, assume_PSD=True)
-        curved = self._curved_costs(chosen, step, money)
+        book = self._book(chosen, money)
+        losses = [self._quadratic_loss(chosen, step, money), *self._curved_costs(chosen, step, book)]
         matrix = scale_entries(program.matrix[rows][:, chosen], 1 / problem.rows.unit[rows], unit)
         room = np.maximum(program.rhs - program.matrix @ x, 0.0)[rows] / problem.rows.unit[rows]
         limits = program.inequality[rows]
         constraints = [matrix[~limits] @ step == 0] if (~limits).any() else []
         constraints += [matrix[limits] @ step <= room[limits]] if limits.any() else []
         if kind is Agent.FIRM and len(capped := np.searchsorted(chosen, self._outlook.sale)):
-            kinked, pieces = revenue.loss(step[capped], unit[capped], money)
-            loss, constraints = loss + kinked, constraints + pieces
-        own = cp.Problem(cp.Minimize(loss + sum(curved)), constraints)
+            kinked, pieces = revenue.loss(step[capped], unit[capped], book[:, capped])
+            losses, constraints = [*losses, kinked], constraints + pieces
+        objective, pieces = self._objective(chosen, sum(losses), money)
+        own = cp.Problem(cp.Minimize(objective), constraints + pieces)
         attempts: dict[str, dict[str, Any]] = {
             "PIQP": {"eps_abs": 1e-10, "eps_rel": 1e-11, "iterative_refinement_always_enabled": True},
             "CLARABEL": {"tol_feas": 1e-10, "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10},
         }
-        for solver in ["CLARABEL"] if curved else attempts:
+        for solver in attempts if own.is_qp() else ["CLARABEL"]:
             try:
                 with warnings.catch_warnings(action="ignore"):
                     own.solve(solver=solver, **attempts[solver])
@@ -123,7 +131,23 @@ class Deviations:
         self.warnings.append(f"no gain was found for the kind {kind.name.lower()}; its marginal conditions decide")
         return np.full(len(chosen), np.nan)
 
-    def _curved_costs(self, chosen: np.ndarray, step: Any, money: float) -> list[Any]:
+    def _book(self, chosen: np.ndarray, money: float) -> sp.csc_array:
+        """Accounts x these variables, in units of `money`. One account will do where only the expected total counts."""
+        return sp.csc_array(np.full((1, len(chosen)), 1 / money))
+
+    def _quadratic_loss(self, chosen: np.ndarray, step: Any, money: float) -> Any:
+        unit = self._problem.variables.unit[chosen]
+        loss = (self._gradient[chosen] * unit / money) @ step
+        if (bend := scale_entries(self._bend[chosen][:, chosen], unit / money, unit)).nnz:
+            loss += cp.quad_form(step, self._convex(bend) / 2, assume_PSD=True)
+        return loss
+
+    def _objective(self, chosen: np.ndarray, losses: Any, money: float) -> tuple[Any, list[Any]]:
+        """From the losses per account, with any constraints that it needs."""
+        return cp.sum(losses), []
+
+    def _curved_costs(self, chosen: np.ndarray, step: Any, book: sp.csc_array) -> list[Any]:
+        """Per account, what they rise by."""
         position, costs = np.full(len(self._x), -1), []
         position[chosen] = np.arange(len(chosen))
         for term in self._costs:
@@ -133,16 +157,18 @@ class Deviations:
             variables = term.columns[mine]
             unit = self._problem.variables.unit[variables]
             level = np.maximum(self._x[variables], 0.0) / unit + step[position[variables]]
+            accounts = book[:, position[variables]]
+            costs.append(-accounts @ curve.cost(self._x[term.columns])[mine])
             if curve.name == "golombek_cost":
                 half = len(mine) // 2
-                rate, headroom, factor = level[:half], level[half:], curve.g[mine[:half]] * unit[:half] / money
-                costs.append(factor @ (rate + cp.rel_entr(headroom, rate + headroom)))
+                rate, headroom, factor = level[:half], level[half:], curve.g[mine[:half]] * unit[:half]
+                costs.append((accounts[:, :half] * factor) @ (rate + cp.rel_entr(headroom, rate + headroom)))
                 continue
             exponent = curve.exponent[mine]
-            factor = curve.coefficient[mine] * unit**exponent / money
+            factor = curve.coefficient[mine] * unit**exponent
             for power in np.unique(exponent):
                 same = np.flatnonzero(exponent == power)
-                costs.append(factor[same] @ cp.power(level[same], float(power), approx=False))
+                costs.append((accounts[:, same] * factor[same]) @ cp.power(level[same], float(power), approx=False))
         return costs
 
     def _convex(self, bend: sp.csr_array) -> sp.csr_array:

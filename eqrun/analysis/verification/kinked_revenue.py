@@ -4,6 +4,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import scipy.sparse as sp
 
 from eqrun.market.demand.kinks import Outlook
 
@@ -23,17 +24,19 @@ class KinkedRevenue:
         self.two_sided = within & ~self._whole & (outlook.position < 0)
         self._at_cap = self.two_sided & ((self._to_kink > 0) != crossing)
 
-    def loss(self, steps: Any, unit: np.ndarray, money: float) -> tuple[Any, list[Any]]:
-        """Less a constant, with its constraints. `steps` count in `unit`, and the loss in `money`."""
+    def loss(self, steps: Any, unit: np.ndarray, book: sp.csc_array) -> tuple[Any, list[Any]]:
+        """With its constraints. `steps` count in `unit`; `book` takes each sale's money to the accounts."""
         _, weight, room, excess, drop, position = self._outlook
         on_curve = ~self._whole & ~self._at_cap
-        worth, bend = weight * unit / money, weight * drop * unit**2 / money
-        loss = (worth * np.where(on_curve, drop * position - excess, -room)) @ steps
-        loss += (bend * on_curve) @ cp.square(steps)
+        worth, bend = weight * unit, weight * drop * unit**2
+        loss = (book * (worth * np.where(on_curve, drop * position - excess, -room))) @ steps
+        loss += (book * (bend * on_curve)) @ cp.square(steps)
+        loss -= book @ (weight * position * np.where(on_curve, excess, room))
         constraints = []
         if len(whole := np.flatnonzero(self._whole)):
             beyond = cp.Variable(len(whole), nonneg=True)
-            loss += (worth * drop * (position + self._to_kink))[whole] @ beyond + bend[whole] @ cp.square(beyond)
+            loss += (book[:, whole] * (worth * drop * (position + self._to_kink))[whole]) @ beyond
+            loss += (book[:, whole] * bend[whole]) @ cp.square(beyond)
             constraints.append(beyond >= steps[whole] - (self._to_kink / unit)[whole])
         if len(short := np.flatnonzero(self._at_cap)):  # that branch overstates revenue once the position is long
             constraints.append(steps[short] <= (-position / unit)[short])

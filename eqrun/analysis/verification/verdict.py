@@ -10,10 +10,12 @@ from eqrun.analysis.verification import price_ranges as ranges
 from eqrun.analysis.verification.bands import ROUNDING
 from eqrun.analysis.verification.conditions import Conditions
 from eqrun.analysis.verification.stored_point import StoredPoint, WrongRows, describe_row, keys_of
+from eqrun.analysis.verification.stored_risk import StoredRisk
 from eqrun.errors import MethodError, ResultsError
 from eqrun.loading import CaseLike, load
 from eqrun.market.building.items import Family
 from eqrun.market.market import Market
+from eqrun.market.risk.attitudes import refuse_risk
 from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.faint_prices import quantity_errors, settled_levels
 from eqrun.methods.options import Options
@@ -50,13 +52,17 @@ def verify(case: CaseLike, results: ResultLike, *, tol: float | None = None, pri
     market, result = Market(load(case)), opened(results)
     if "prices" not in result.table_names or "method" not in result.summary:
         raise ResultsError(f"{result.summary.get('name')}: these are not the results of one solve")
+    if price_ranges:
+        refuse_risk(market.case, "the search for price ranges")
     usual, claimed = default_tolerance(result.summary["method"]), result.summary.get("tolerance")
     tolerance = tol or (claimed if isinstance(claimed, float) and 0 < claimed < usual else usual)
     tables = {"gains": tabulated([], ["agent", "kind"], ["gain", "allowed"])}
     warnings: list[str] = []
     try:
         with np.errstate(all="ignore"):  # stored levels may lie outside a curve's domain
-            checks = _judge(StoredPoint(market, result, tolerance), tolerance, price_ranges, tables, warnings)
+            stored = StoredPoint(market, result, tolerance)
+            risk = StoredRisk(stored, market.risk, result) if market.risk else None
+            checks = _judge(stored, risk, tolerance, price_ranges, tables, warnings)
     except WrongRows as error:
         checks = [_Check("tables fit the case", math.inf, str(error))]
     failed = [check for check in checks if not _holds(check, tolerance)]
@@ -81,10 +87,16 @@ def _holds(check: _Check, tolerance: float) -> bool:
 
 
 def _judge(
-    stored: StoredPoint, tolerance: float, with_ranges: bool, tables: dict[str, Table], warnings: list[str]
+    stored: StoredPoint,
+    risk: StoredRisk | None,
+    tolerance: float,
+    with_ranges: bool,
+    tables: dict[str, Table],
+    warnings: list[str],
 ) -> list[_Check]:
     """Adds to `tables` and `warnings` as it goes."""
     from eqrun.analysis.verification.deviations import Deviations  # cvxpy takes a second to import
+    from eqrun.analysis.verification.risk_deviations import RiskDeviations
 
     market, x = stored.market, stored.x
     problem, program = market.problem, market.problem.program
@@ -97,10 +109,11 @@ def _judge(
         _worst("markets clear", market, np.zeros(len(x)), np.where(shared, rows, 0.0)),
         _worst("limits and balances hold", market, outside, np.where(shared, 0.0, rows)),
         _agreement(stored),
+        *(_Check(*check) for check in (risk.checks() if risk else ())),
     ]
     if np.isinf(outside).any():
         return checks
-    conditions = Conditions(stored, tolerance)
+    conditions = Conditions(stored, tolerance, risk.problem if risk else problem)
     y, errors, rent_errors = conditions.multipliers()
     checks.append(
         _worst("prices meet marginal costs", market, np.maximum(errors[: len(x)], rent_errors), errors[len(x) :])

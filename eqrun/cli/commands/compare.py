@@ -27,7 +27,8 @@ def command(a: str, b: str, output: str | None, format: str, quiet: bool, as_jso
     from eqrun.analysis.comparison.changes import compare
 
     name = f"{Path(a).resolve().name}-to-{Path(b).resolve().name}"
-    folder = study_folder(output, name, "compare", [a, b], ["demands", "firms", "operators", "prices", "sales"])
+    tables = ["demands", "firms", "operators", "prices", "sales", "risk_values"]
+    folder = study_folder(output, name, "compare", [a, b], tables)
     deliver(compare(a, b), folder, format, as_json, None if quiet else _show)
 
 
@@ -49,6 +50,11 @@ def _show(result: "Result") -> None:
         **({"public purse": summary["public_purse"]} if summary["public_purse"] else {}),
         "total": summary["total_surplus"],
     }
+    if "risk_premium" in summary:
+        surplus |= {
+            "less risk premia": -summary["risk_premium"],
+            "risk-adjusted total": summary["risk_adjusted_surplus"],
+        }
     show_table("Surplus", ["", "change"], list(surplus.items()))
     demands = largest_first("demands", "demand", "price_a", "price_b", "energy_a", "energy_b", "surplus_change")
     show_table("Demands", ["demand", "price A", "price B", "energy A", "energy B", "surplus change"], demands)
@@ -62,3 +68,6 @@ def _show(result: "Result") -> None:
     show_table("Firms", ["firm", "energy A", "energy B", "profit A", "profit B", "change"], firms)
     operators = largest_first("operators", "operator", "kind", "rent_a", "rent_b", "rent_change")
     show_table("Operators", ["operator", "kind", "rent A", "rent B", "change"], operators)
+    if "risk_values" in result.table_names:
+        values = largest_first("risk_values", "agent", "kind", "value_a", "value_b", "value_change")
+        show_table("Risk-adjusted values", ["agent", "kind", "value A", "value B", "change"], values)

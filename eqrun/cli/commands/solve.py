@@ -20,6 +20,19 @@ from eqrun.errors import NoEquilibrium, NotConverged, ResultsError
 @common.competition_option
 @common.method_options
 @click.option("--price-path", is_flag=True, help="Write an auction's prices in every round.")
+@click.option(
+    "--starts",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Under risk aversion, look for equilibria from N seeded starts.",
+)
+@click.option(
+    "--equilibrium",
+    type=click.IntRange(1),
+    default=1,
+    metavar="K",
+    help="Write the K-th of those in full (default: 1).",
+)
 @common.output_options("results/<case file's stem>")
 def command(
     case_file: str,
@@ -42,12 +55,14 @@ def command(
     """
     from eqrun.results.folder import beside
     from eqrun.results.result import SOLVE_TABLES
+    from eqrun.results.risk_tables import risk_table_names
     from eqrun.solving import solve
 
     try:
         with progress("reading", quiet) as shown, without_banners(method["solver"]):
             case = load_case(case_file, assignments, competition)
             tables = [*SOLVE_TABLES, "iterations", *["price_path"] * method["price_path"]]
+            tables += risk_table_names(case, method["starts"])
             folder = study_folder(output, Path(case_file).stem, "solve", case.locate.files, tables)
             shown.say("solving")
             result = solve(
