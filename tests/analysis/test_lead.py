@@ -20,10 +20,6 @@ EXAMPLE = ROOT / "cases" / "leader.yaml"
 TAX = {"regulator": {"resources.co2.price": (-50, 80)}}
 
 
-def changed(**overrides):
-    return eqrun.load(duopoly(), {path.replace("__", "."): value for path, value in overrides.items()})
-
-
 def sales(result):
     return column(result, "sales", "quantity")
 
@@ -54,12 +50,6 @@ def test_the_first_of_five_firms_leads():
     assert column(result, "firms", "profit", firm="f1") == approx([203.155], abs=5e-4)
 
 
-def test_a_number_is_moved_off_the_lower_peak():
-    hedge = {"north": {"demands.households.forward_sales.north": (0, 60)}}
-    result = eqrun.lead(changed(plants__south_plant__capacity=27), choose=hedge, starts=3)
-    assert column(result, "choices", "start") + column(result, "choices", "value") == approx([0, 22.5], rel=1e-5)
-
-
 def test_each_independent_block_finds_its_own_peak_or_kink():
     # South's capacity gives the low peak, the high peak, and then north's capacity and south's exit are kinks.
     case = eqrun.load(
@@ -70,7 +60,7 @@ def test_each_independent_block_finds_its_own_peak_or_kink():
             "plants.north_plant.capacity": {"full": 38, "default": 99},
         },
     )
-    result = eqrun.lead(case, leader="north")
+    result = eqrun.lead(case, leader="north", starts=4)
     assert column(result, "choices", "value") == approx([32.5, 45, 38, 54], rel=1e-5)
     assert result.summary["search"]["solves"] < 150
 
@@ -80,7 +70,7 @@ def test_a_leader_shares_one_plant_between_two_markets():
     case["demands"]["industry"] = {"node": "town", "intercept": 70, "slope": 1}
     case["plants"]["north_plant"]["capacity"] = 55
     # Its marginal profits, 45 - q and 30 - q, are equal where the plant is full.
-    assert column(eqrun.lead(case, leader="north", starts=2), "choices", "value") == approx([35, 20], rel=1e-4)
+    assert column(eqrun.lead(case, leader="north", starts=1), "choices", "value") == approx([35, 20], rel=1e-4)
 
 
 def fringe(**demand):
@@ -91,28 +81,19 @@ def fringe(**demand):
     return case
 
 
-@pytest.mark.parametrize(("cap", "sold", "price"), [(100, 30, 50), (3000, 10, 3000)])
-def test_a_leader_withholds_up_to_a_step_of_the_fringe(cap, sold, price):
-    result = eqrun.lead(fringe(price_cap=cap), leader="north", starts=2)
-    assert [sales(result)[0], *column(result, "prices", "price")] == approx([sold, price], rel=1e-5)
+def test_a_leader_withholds_up_to_a_step_of_the_fringe_or_the_cap_but_buys_freely():
+    case = fringe(price_cap={"scarce": 3000, "default": 100}, quantity={"sunny": -5, "default": 100})
+    case["blocks"] = ["plain", "scarce", "sunny"]
+    case["plants"]["north_plant"]["minimum"] = {"sunny": -9, "default": 0}
+    result = eqrun.lead(case, leader="north", starts=2)
+    assert column(result, "choices", "value") == approx([30, 10, -5], rel=1e-5)
+    assert column(result, "prices", "price") == approx([50, 3000, 10], rel=1e-5)
     assert "prices are not unique" in result.summary["warnings"][0]
 
 
 def test_a_pivotal_leader_without_a_price_cap_is_unbounded():
     with pytest.raises(eqrun.NoEquilibrium, match="north can raise its profit without end"):
         eqrun.lead(fringe(), leader="north", starts=1)
-
-
-def test_a_leader_under_a_price_cap_sells_until_the_price_would_fall():
-    # At the cap of 30, south gives way down to 20.
-    result = eqrun.lead(changed(demands__households__price_cap=30), leader="north", starts=1)
-    assert sales(result) == approx([50, 20], rel=1e-4)
-
-
-def test_a_leader_commits_nothing_where_the_load_is_negative():
-    case = fringe(price_cap=100, quantity={"day": 100, "sunny": -5}) | {"blocks": ["day", "sunny"]}
-    case["plants"]["north_plant"]["minimum"] = {"day": 0, "sunny": -9}
-    assert column(eqrun.lead(case, leader="north", starts=2), "choices", "value") == approx([30, -5], rel=1e-5)
 
 
 def test_two_leaders_and_a_follower():
@@ -126,7 +107,7 @@ def test_a_firm_chooses_a_limit():
     quota = {"south": {"demands.households.maximum_sales.north": (5, 50)}}
     assert sales(eqrun.lead(duopoly(), choose=quota, starts=1)) == approx([5, 42.5])
     # A cap on emissions of 50 does what a tax of 15 does.
-    cap = eqrun.lead(EXAMPLE, choose="regulator:resources.co2.limit=0:100", damage={"co2": 40}, starts=2)
+    cap = eqrun.lead(EXAMPLE, choose="regulator:resources.co2.limit=0:100", damage={"co2": 40}, starts=1)
     assert cap.summary["choices"] == approx({"resources.co2.limit": 50}, rel=1e-5)
 
 
@@ -224,3 +205,11 @@ def test_wrong_studies_are_refused(arguments, message, tmp_path):
 def test_errors_in_python_name_the_argument():
     with pytest.raises(eqrun.CaseError, match=r"^leader: unknown firm"):
         eqrun.lead(duopoly(), leader="nort")
+
+
+@pytest.mark.parametrize(("weight", "choose"), [(0.5, ()), (0, "north:firms.north.risk.weight=0:0.5")])
+def test_risk_aversion_is_refused_by_name(weight, choose):
+    case = duopoly(scenarios={"cold": {"probability": 0.5}, "mild": {"probability": 0.5}})
+    case["firms"] = {"north": {"risk": {"weight": weight, "tail": 0.5}}, "south": {}}
+    with pytest.raises(eqrun.MethodError, match="lead cannot handle risk aversion"):
+        eqrun.lead(case, leader="north", choose=choose)

@@ -2,6 +2,7 @@ import pytest
 from pytest import approx
 
 import eqrun
+from eqrun.analysis.merger.deal import Deal
 from tests.analysis.guides import follow
 from tests.random_markets import random_market
 from tests.support import KNOWN, column, run
@@ -83,6 +84,15 @@ def test_plants_under_one_contract_are_sold_together():
     assert sorted(column(result, "remedies", "assets", size=1)) == ["pa", "pb, more"]
     with pytest.raises(eqrun.CaseError, match=r"^divest: contract 'fuel' ties pb, more together"):
         eqrun.merger(case, "a", "b", divest={"pb": "new"})
+
+
+def test_a_new_buyer_has_the_first_owners_attitude_to_risk():
+    case = three(scenarios={"cold": {"probability": 0.5}, "mild": {"probability": 0.5}})
+    case["firms"] = {"a": {}, "b": {"risk": {"weight": 0.5, "tail": 0.5}}, "c": {}}
+    deal = Deal(eqrun.load(case), ["a", "b"])
+    firms = deal.done({"pb": "new"}).spec.firms
+    assert firms["new"].risk.weight == 0.5 and firms["a+b"].risk is None
+    assert "a+b takes after a" in eqrun.merger(case, "a", "b").summary["warnings"][0]
 
 
 def test_price_takers_need_no_remedy():

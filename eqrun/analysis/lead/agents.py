@@ -12,6 +12,7 @@ from eqrun.case.model.base import Fields
 from eqrun.case.suggest import unknown
 from eqrun.errors import CaseError, FieldPath
 from eqrun.loading import load
+from eqrun.market.risk.attitudes import refuse_risk
 
 REGULATOR = "regulator"
 Choose = Mapping[str, Mapping[str, tuple[float, float]]] | Sequence[str] | str
@@ -88,7 +89,7 @@ def _choice(case: Case, path: str, bounds: Any, warnings: list[str]) -> tuple[Ch
     try:
         # The point between the ends shows up a field that takes whole numbers only.
         for value in (low, high, low + (high - low) / math.pi):
-            load(case, {path: value})
+            refuse_risk(load(case, {path: value}), "lead")
     except CaseError as error:
         raise CaseError(replace(fault, file="choose", line=None) for fault in error.faults) from None
     places = overrides.apply(case.data, [(path, low)])[1]

@@ -72,10 +72,12 @@ class Deal:
         firms, found = [self.case.spec.firms[name] for name in self.firms], []
         if len({cartels(self.case)[name] for name in self.firms}) == 1:
             found.append(f"{' and '.join(self.firms)} already act as one, so their merger has little or no effect")
-        conducts = [(firm.market_power, firm.price_response) for firm in firms]
+        conducts = [(firm.market_power, firm.price_response, firm.risk and firm.risk.written()) for firm in firms]
         rule, local = self.case.spec.market.competition, [d.market_power for d in self.case.spec.demands.values()]
         if not rule and any(conduct != conducts[0] for conduct in conducts):
-            found.append(f"the firms' conduct differs; {self.name} has that of {self.firms[0]}, which is named first")
+            found.append(
+                f"the firms differ in conduct or risk; {self.name} takes after {self.firms[0]}, which is named first"
+            )
         takes_prices = firms[0].market_power == 0 if firms[0].price_response is None else firms[0].price_response == 0
         if rule == "perfect" or (not rule and takes_prices and not any(f in one for f in self.firms for one in local)):
             found.append(f"{self.name} takes prices, so it withholds nothing; the screens show whether it could")

@@ -120,7 +120,7 @@ def _judge(
     )
     if program.positive.any() and all(_holds(check, tolerance) for check in checks):
         checks.append(_free_supply(market, Point(x, y * program.row_worth), tolerance))
-    deviations = Deviations(conditions)
+    deviations = RiskDeviations(conditions, risk) if risk else Deviations(conditions)
     tables["gains"] = gains = deviations.table(y * program.row_worth, tolerance)
     warnings += deviations.warnings
     if len(share := np.nan_to_num(numbers(gains, "gain") / numbers(gains, "allowed"))):
