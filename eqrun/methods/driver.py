@@ -3,13 +3,14 @@
 import time
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
+from eqrun.methods.sizes import Sizes
 from eqrun.problem.certificate import certify
 from eqrun.problem.labels import MARKET
 from eqrun.problem.problem import Problem, Solution
@@ -41,6 +42,7 @@ class Run(NamedTuple):
     most_iterations: int
     patience: int  # iterations without a better residual, after which progress has stopped
     advice: str = ""  # for when it has
+    sizes: Callable[[], Sizes] | None = None  # of a decomposition, once it has run
 
 
 @dataclass(eq=False, repr=False)
@@ -107,7 +109,11 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
     elif stall.doubts_existence:
         raise_if_none(scaling, options)
     prices = np.array(path) if path else None
-    return Solution(best, run.variant, run.solver, len(history), history, stall.reason, stall.at_users_limit, prices)
+    ended = Solution(best, run.variant, run.solver, len(history), history, stall.reason, stall.at_users_limit, prices)
+    if not run.sizes:
+        return ended
+    sizes = run.sizes()
+    return replace(ended, details=sizes.details(), warnings=sizes.warnings(run.variant, problem.program.size))
 
 
 def _keep_limits(run: Run, options: Options, iteration: int, found: int) -> None:

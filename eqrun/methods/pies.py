@@ -4,7 +4,7 @@ import numpy as np
 
 from eqrun.methods.anderson import Anderson
 from eqrun.methods.driver import Run, Step, Steps
-from eqrun.methods.master import solve_master
+from eqrun.methods.master import Master
 from eqrun.methods.options import Options
 from eqrun.methods.tangents import Anchor, diagonalised
 from eqrun.problem.presolve import Presolve
@@ -20,14 +20,15 @@ def start(problem: Problem, options: Options) -> Run:
 def _steps(program: Program, options: Options, solver: str) -> Steps:
     anchor, anderson = Anchor(program, options.tolerance), Anderson()
     curved = program.jacobian(anchor.x + 0.01).diagonal() != 0
-    while True:
-        presolve = Presolve(anchor.tangent(diagonalised(program.jacobian(anchor.x))))
-        point = presolve.restore(solve_master(presolve.program, options, solver))
-        change = np.abs(point.x - anchor.x)[curved].max(initial=0.0)
-        yield Step(Point(anchor.inside(point.x), point.y), {"step": change})
-        following = point.x.copy()
-        if anchor.is_near(point.x):  # further out, the tangents change too much from step to step for a secant to help
-            following[curved] = anderson.next(anchor.x[curved], point.x[curved])
-        else:
-            anderson.forget()
-        anchor.move(following)
+    with Master(options).running() as master:
+        while True:
+            presolve = Presolve(anchor.tangent(diagonalised(program.jacobian(anchor.x))))
+            point = presolve.restore(master.solve(presolve.program, solver))
+            change = np.abs(point.x - anchor.x)[curved].max(initial=0.0)
+            yield Step(Point(anchor.inside(point.x), point.y), {"step": change})
+            following = point.x.copy()
+            if anchor.is_near(point.x):  # further out, the tangents change too much for a secant to help
+                following[curved] = anderson.next(anchor.x[curved], point.x[curved])
+            else:
+                anderson.forget()
+            anchor.move(following)

@@ -1,4 +1,4 @@
-"""Give groups of variables a net position of their own in the rows that they share with others."""
+"""Give groups of variables a net position of their own in the rows that they share, and groups of rows a copy."""
 
 from dataclasses import replace
 
@@ -35,3 +35,23 @@ def position_bounds(wider: Program, original: Program) -> Program:
     gives, takes = defined.maximum(0), defined.minimum(0)
     lower = np.append(original.lower, gives @ original.lower + takes @ original.upper)
     return replace(wider, lower=lower, upper=np.append(original.upper, gives @ original.upper + takes @ original.lower))
+
+
+def with_copies(program: Program, columns: np.ndarray, group: np.ndarray) -> Program:
+    """The same program, in which each `group` of rows has its own copies of the marked variables.
+
+    A new row sets each copy equal to its original, which stays in the rows of group -1.
+    """
+    entries = program.matrix.tocoo()
+    moved = columns[entries.col] & (group[entries.row] >= 0)
+    pairs, copy = np.unique(
+        group[entries.row[moved]] * np.int64(program.size) + entries.col[moved], return_inverse=True
+    )
+    original, count = pairs % program.size, len(pairs)
+    kept = sp.csr_array((entries.data[~moved], (entries.row[~moved], entries.col[~moved])), shape=entries.shape)
+    in_rows = sp.csr_array((entries.data[moved], (entries.row[moved], copy)), shape=(len(program.rhs), count))
+    bounds = program.lower[original], program.upper[original]
+    wider = replace(program, matrix=kept).with_columns(in_rows, np.zeros(count), *bounds)
+    picked = sp.csr_array((np.ones(count), (np.arange(count), original)), shape=(count, program.size))
+    equal = sp.hstack([-picked, sp.eye_array(count)])
+    return wider.with_rows(equal, np.zeros(count), False, wider.worth[program.size :])

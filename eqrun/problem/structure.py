@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from eqrun.problem.labels import Role
+from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
 
 
@@ -38,6 +40,14 @@ def components(program: Program) -> tuple[np.ndarray, np.ndarray]:
     return piece[: program.size], np.where(np.diff(matrix.indptr) > 0, piece[program.size :], -1)
 
 
+def states_come_apart(problem: Problem) -> bool:
+    """Whether there are links between states to take out, or the states are apart already."""
+    if np.any(problem.variables.role == Role.LINK):
+        return True
+    piece, state = components(problem.program)[0], problem.variables.state
+    return not set(piece[state == state.max(initial=0)]) <= set(piece[state == 0])
+
+
 def batches(sizes: np.ndarray, size: int, group: np.ndarray) -> np.ndarray:
     """Per piece, the number of its batch. A group's pieces go together until they have about `size` variables."""
     order = np.argsort(group, kind="stable")
@@ -56,3 +66,21 @@ def parts(group: np.ndarray, row_group: np.ndarray) -> list[Part]:
         return np.split(order, np.cumsum(np.bincount(labels + 1, minlength=count + 1)))[1 : count + 1]
 
     return [Part(*both) for both in zip(members(group), members(row_group), strict=True)]
+
+
+def kinds(links: sp.csr_array, row_piece: np.ndarray, count: int) -> np.ndarray:
+    """Per piece, a number that it shares with all whose rows have the same columns of `links`."""
+    entries = links.tocoo()
+    uses = sp.csr_array((np.ones(entries.nnz), (row_piece[entries.row], entries.col)), (count, links.shape[1]))
+    fingerprint = (uses > 0) @ np.random.default_rng(0).integers(2**40, size=links.shape[1])
+    return np.unique(fingerprint, return_inverse=True)[1]
+
+
+def strata(kind: np.ndarray, most: np.ndarray | int, weight: np.ndarray | None = None) -> np.ndarray:
+    """Per piece, the number of its run of neighbours of one kind. A kind has at most `most` runs, of equal weight."""
+    weight = np.ones(len(kind)) if weight is None else weight
+    total, order, middle = np.bincount(kind, weight), np.argsort(kind, kind="stable"), np.empty(len(kind))
+    share = (weight / total[kind])[order]
+    middle[order] = np.cumsum(share) - share / 2 - kind[order]
+    run = kind * np.max(most) + np.floor(middle * np.broadcast_to(most, len(total))[kind])
+    return np.unique(run, return_inverse=True)[1].astype(np.int32)

@@ -1,6 +1,7 @@
 """When a solver's answer is not good enough for a master or a subproblem, others try."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from eqrun.solvers import open_session
 from eqrun.solvers.session import Effort, Ending, Outcome
 
 USABLE = 1e-3  # an error past which a point says nothing about the program
+_WARM_STEPS = 20
 
 
 def error(program: Program, point: Point) -> float:
@@ -20,13 +22,24 @@ def error(program: Program, point: Point) -> float:
     return float(np.nan_to_num(np.abs(np.concatenate([pull, slack])), nan=np.inf).max(initial=0.0))
 
 
+def from_near(program: Program, effort: Effort, near: Point | None) -> Outcome:
+    """By `mcp`, from the solution of a program like this one, and from cold if that leads nowhere."""
+    from eqrun.solvers.interior_point import InteriorPoint
+
+    if near:
+        outcome = InteriorPoint(program, replace(effort, iterations=_WARM_STEPS)).solve(near=near)
+        if outcome.ending is Ending.SOLVED:
+            return outcome
+    return InteriorPoint(program, effort).solve()
+
+
 def mended(program: Program, outcome: Outcome, effort: Effort, wanted: float) -> tuple[Point, float]:
     """The first point whose error is within `wanted`, or else the best, with its error."""
     best, least = outcome.point, error(program, outcome.point)
     reserve = _reserve(program, best if least < 10 * USABLE else None, effort)
     # A solver's own criteria are good enough, unless more is wanted than convex solvers reach on ties.
     trusted = outcome.ending is Ending.SOLVED and least < 100 * wanted
-    while not trusted and least > wanted and (again := next(reserve, None)):
+    while not trusted and least > wanted and effort.seconds_left and (again := next(reserve, None)):
         if (found := error(program, again.point)) < least:
             best, least = again.point, found
     return best, least

@@ -1,9 +1,10 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eqrun
-from eqrun.synthetic.hydro import hydro
+from eqrun.methods.benders import sample
 from eqrun.synthetic.investment import investment
 from tests.random_markets import random_market
 from tests.support import KNOWN, ROOT, assert_agrees, column, duopoly, known_error, price_gap
@@ -58,15 +59,42 @@ def test_the_penalty_rises_where_scarcity_is_worth_more():
     assert column(benders(case, "firm"), "prices", "quantity") == pytest.approx([24], rel=1e-4)
 
 
-@pytest.mark.parametrize(("variant", "case"), [("stage", investment(64)), ("firm", hydro(2, 4, 24))])
-def test_it_never_solves_the_whole_problem(variant, case, programs_solved):
-    whole = benders(case, variant, solver="piqp").summary["variables"]
-    assert 0 < max(program.size for program in programs_solved) < whole / 2
+def wide_tree():
+    """Each demand in each scenario has a level of its own, so no few scenarios stand for the rest."""
+    case, draws = investment(128, 3), np.random.default_rng(0)
+    for demand in case["demands"].values():
+        levels = demand["intercept"]
+        demand["intercept"] = {name: levels["base"] * draws.lognormal(0, 0.3) for name in levels}
+    return case
+
+
+def test_a_sample_in_the_master_spares_a_wide_tree_most_passes():
+    result = benders(wide_tree())
+    assert result.summary["iterations"] <= 15 and price_gap(result, eqrun.solve(wide_tree())) < 5e-4
+
+
+def test_cuts_take_over_where_the_sample_stops_learning(monkeypatch):
+    monkeypatch.setattr(sample.SampledMaster, "is_learning", property(lambda self: len(self._errors) < 1))
+    result = benders(investment(64))
+    assert column(result, "iterations", "cuts")[-1] > 0 and price_gap(result, eqrun.solve(investment(64))) < 5e-4
+
+
+@pytest.mark.parametrize("name", ["three-bus", "three-bus-pool", "time-of-use"])
+def test_known_answers_by_grid(name):
+    assert known_error(benders(KNOWN / f"{name}.yaml", "grid"), name) < 5e-4
+
+
+def test_a_plant_with_a_curve_stays_in_the_master():
+    case = eqrun.load(duopoly(), {"plants.north_plant.capacity": 30, "plants.north_plant.golombek_cost": 5})
+    assert price_gap(benders(case), eqrun.solve(case)) < 5e-4
+    with pytest.raises(eqrun.MethodError, match="without golombek_cost"):
+        benders(eqrun.load(case, {"plants.south_plant.capacity": 30, "plants.south_plant.golombek_cost": 5}))
 
 
 @pytest.mark.parametrize(
-    ("name", "variant", "advice"), [("duopoly", "stage", "--variant firm"), ("five-firms", "firm", "power_cost")]
+    ("variant", "advice"),
+    [("stage", "--variant firm"), ("grid", "needs lines")],
 )
-def test_a_case_without_the_structure_is_refused(name, variant, advice):
+def test_a_case_without_the_structure_is_refused(variant, advice):
     with pytest.raises(eqrun.MethodError, match=advice):
-        benders(ROOT / "cases" / f"{name}.yaml", variant)
+        benders(duopoly(), variant)

@@ -20,6 +20,7 @@ def dw(case, variant=None, **options):
         *((variant, "time-of-use") for variant in ("modified", "approximate", "pies")),
         *(("modified", name) for name in ("flat-tariff", "three-bus-pool")),
         *(("regional", name) for name in ("two-regions", "three-bus")),
+        *(("stage", name) for name in ("two-fuels", "gas-seasons")),
     ],
 )
 def test_known_answers(variant, name):
@@ -74,7 +75,7 @@ def test_it_never_solves_the_whole_problem(variant, case, programs_solved):
     assert all(len(program.rhs) != whole for program in programs_solved)
 
 
-@pytest.mark.parametrize("variant", ["modified", "regional"])
+@pytest.mark.parametrize("variant", ["modified", "regional", "stage"])
 def test_a_case_without_the_structure_is_refused(variant):
     with pytest.raises(eqrun.MethodError, match="--variant standard"):
         dw(duopoly(), variant)

@@ -5,13 +5,11 @@ import numpy as np
 from eqrun.methods.auction.auctioneer import Auctioneer
 from eqrun.methods.auction.bidders import Bidders
 from eqrun.methods.driver import Step, Steps
-from eqrun.methods.options import Options
 from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
 
 
-def proximal_rounds(problem: Problem, options: Options) -> Steps:
-    bidders = Bidders(problem, options)
+def proximal_rounds(problem: Problem, bidders: Bidders) -> Steps:
     markets = bidders.markets
     worth = problem.program.row_worth[markets]
     auctioneer = Auctioneer(bidders.market, worth, worth * (problem.rows.role[markets] == Role.CLEARING))

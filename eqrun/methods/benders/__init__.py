@@ -1,4 +1,4 @@
-"""Benders decomposition, by stage and by firm."""
+"""Benders decomposition, by stage, by firm and by grid."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,9 +10,10 @@ from eqrun.methods.benders.cuts import CutRows, Cuts
 from eqrun.methods.benders.dispatch import least_cost_start
 from eqrun.methods.benders.partition import Partition, partition
 from eqrun.methods.benders.recourse import Recourse
+from eqrun.methods.benders.sample import SampledMaster, suits_sampling
 from eqrun.methods.benders.stabiliser import Stabiliser
 from eqrun.methods.driver import Run, Step, Steps
-from eqrun.methods.master import solve_master
+from eqrun.methods.master import Master
 from eqrun.methods.options import Options
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, Program
@@ -22,52 +23,56 @@ Stabilising = Callable[[Recourse, np.ndarray], Stabiliser]
 
 def start(problem: Problem, options: Options, stabiliser: Stabilising = Stabiliser) -> Run:
     split = partition(problem, options.variant)
-    recourse = Recourse(split, options)
-    steps = _steps(problem, split, recourse, options, stabiliser)
-    return Run(split.variant, recourse.subproblems.solver, steps, most_iterations=500, patience=60)
+    recourse, master = Recourse(split, options), Master(options)
+    pieces, steps = recourse.subproblems, _steps(problem, split, recourse, master, options, stabiliser)
+    return Run(split.variant, pieces.solver, steps, 500, patience=60, sizes=lambda: pieces.sizes(master.largest))
 
 
-def _steps(problem: Problem, split: Partition, recourse: Recourse, options: Options, stabiliser: Stabilising) -> Steps:
+def _steps(
+    problem: Problem, split: Partition, recourse: Recourse, master: Master, options: Options, stabiliser: Stabilising
+) -> Steps:
     base = split.program.restricted(recourse.master_columns, recourse.master_rows)
-    if split.variant == "firm":
-        trial = least_cost_start(problem, split, options)[recourse.master_columns]
-    else:
-        trial = solve_master(base.pulled(base.worth, base.start()), options).x
-    restraint = stabiliser(recourse, trial)
+    trial = least_cost_start(problem, split, options)[recourse.master_columns] if split.variant == "firm" else None
+    sampling = split.variant == "stage" and suits_sampling(recourse)
     # The problem's own variables come first, and have a unit.
     (height, size), (own_rows, own), money = split.program.matrix.shape, problem.program.matrix.shape, problem.money
     unit = np.append(problem.variables.unit, np.zeros(size - own))[recourse.master_columns] * recourse.linked
+    restore, weight = split.restore, recourse.bundles.weight
     del problem, split  # the master and the subproblems have what they need of them
-    cuts, weight = Cuts(recourse, options.tolerance), recourse.bundles.weight
 
-    def step() -> Step:
+    def joined(ours: Point, theirs: Point, **log: float) -> Step:
+        """The master's part and the subproblems' as one."""
         nonlocal trial
-        previous = trial
-        restrained, rows = restraint.restrain(base), cuts.rows()
-        master = solve_master(_with_cuts(restrained, rows, weight), options)
-        trial, theta = master.x[: base.size], master.x[base.size :][: len(weight)]
-        found = recourse.evaluate(trial)
+        x, y = np.zeros(size), np.zeros(height)
+        x[recourse.master_columns], x[recourse.columns] = ours.x, theirs.x[: len(recourse.columns)]
+        y[recourse.master_rows], y[recourse.rows] = ours.y, theirs.y
+        move, trial = ours.x if trial is None else ours.x - trial, ours.x
+        return Step(Point(x[:own], restore(y[:own_rows])), log | {"step": np.max(np.abs(move) * unit, initial=0.0)})
 
+    def cut() -> Step:
+        restrained, rows = restraint.restrain(base), cuts.rows()
+        x, y = master.solve(_with_cuts(restrained, rows, weight))
+        ours, theta = Point(x[: base.size], y[: len(base.rhs)]), x[base.size :][: len(weight)]
+        found = recourse.evaluate(ours.x)
         # Levels come from the subproblems, which are feasible. Multipliers come from the master's mix of cuts,
         # since a subproblem at a kink has many and only the mix fits the master's own conditions.
-        y = np.zeros(height)
-        y[recourse.master_rows] = master.y[: len(base.rhs)]
-        y[recourse.rows] = cuts.weigh(master.y[len(restrained.rhs) :])
-        log = {
-            "gap": (weight @ theta - cuts.height(found)) * money,
-            "step": np.max(np.abs(trial - previous) * unit, initial=0.0),
-            "cuts": len(rows.rhs),
-            "feasibility_cuts": rows.feasibility,
-        }
+        theirs = Point(found.point.x, cuts.weigh(y[len(restrained.rhs) :]))
+        gap = (weight @ theta - cuts.height(found)) * money
         cuts.add(found)
-        x = np.zeros(size)
-        x[recourse.master_columns], x[recourse.columns] = trial, found.point.x[: len(recourse.columns)]
-        return Step(Point(x[:own], y[:own_rows]), log)
+        return joined(ours, theirs, gap=gap, cuts=len(rows.rhs), feasibility_cuts=rows.feasibility)
 
-    with recourse.subproblems.running():
+    with recourse.subproblems.running(), master.running():
+        if sampling:
+            sampled = SampledMaster(base, recourse)
+            while sampled.is_learning:
+                yield joined(*sampled.step(master))
+            del sampled
+        if trial is None:
+            trial = master.solve(base.pulled(base.worth, base.start())).x
+        cuts, restraint = Cuts(recourse, options.tolerance), stabiliser(recourse, trial)
         cuts.add(recourse.evaluate(trial))
         while True:
-            yield step()
+            yield cut()
             for further in restraint.follow(trial):
                 cuts.add(recourse.evaluate(further))
 

@@ -28,7 +28,7 @@ def least_cost_start(problem: Problem, partition: Partition, options: Options) -
         terms=(),
     )
     columns, rows = np.flatnonzero(own), np.flatnonzero(np.isin(problem.rows.owner, firm[own]))
-    lean = replace(options, solver=options.solver or "piqp", cluster=None, workers=1)
+    lean = replace(options, cluster=None, workers=1)
     with Subproblems(serving.restricted(columns, rows), lean, firm[columns]).running() as firms:
         x = partition.program.start()
         x[columns] = firms.solve(Change()).x

@@ -36,8 +36,8 @@ class Recourse:
         self.rows, self.master_rows = _where(is_ours), _where(~is_ours)
         self.links = sp.csr_array(whole.matrix[:, self.master_columns][self.rows])
         self.linked = np.bincount(self.links.indices, minlength=len(self.master_columns)) > 0
-        linked_rows = np.diff(self.links.indptr) > 0
-        self.program, slack_row = _with_slacks(whole.restricted(self.columns, self.rows), linked_rows)
+        self.linked_rows = np.diff(self.links.indptr) > 0
+        self.program, slack_row = _with_slacks(whole.restricted(self.columns, self.rows), self.linked_rows)
         groups, matrix = None, self.program.matrix
         if partition.groups is not None:
             own = partition.groups[self.columns]
@@ -45,11 +45,22 @@ class Recourse:
         self.subproblems = Subproblems(self.program, options, groups)
         self.bundles = Bundles(self.subproblems, self.links)
         self._is_slack = np.arange(self.program.size) >= len(self.columns)
-        self._cost = self.program.cost
+        self._cost, self._is_soft = self.program.cost, False
+
+    def softened(self, give: float, columns: np.ndarray, rows: np.ndarray) -> Program:
+        """Some subproblems, with a penalty that starts from 0: a row is missed by `give` times its multiplier."""
+        some, is_slack = self.program.restricted(columns, rows), self._is_slack[columns]
+        return some.with_data(some.cost * ~is_slack, None).pulled(is_slack * some.worth / give)
+
+    def solve_softened(self, give: float, rhs: np.ndarray, accuracy: float) -> Point:
+        pull = None if self._is_soft else self._is_slack * self.program.worth / give
+        self._is_soft = True
+        return self.subproblems.solve(Change(self.program.cost * ~self._is_slack, rhs, pull, accuracy=accuracy))
 
     def evaluate(self, trial: np.ndarray) -> Evaluation:
         pieces, rhs, cost = self.subproblems, self.program.rhs - self.links @ trial, self._cost
-        point = pieces.solve(Change(None if cost is self.program.cost else cost, rhs))
+        pull, self._is_soft = np.zeros(len(cost)) if self._is_soft else None, False
+        point = pieces.solve(Change(None if cost is self.program.cost else cost, rhs, pull))
         missed = self._slack(point) > _SHORT
         shortage, ray = np.zeros(pieces.count), np.zeros(len(rhs))
         if missed.any():

@@ -6,10 +6,10 @@ import scipy.sparse as sp
 from eqrun.methods.driver import Run, Step, Steps
 from eqrun.methods.dw.artificials import Artificials
 from eqrun.methods.dw.grid import GridLimits, has_grid
-from eqrun.methods.dw.linking import Linking, by_agent, by_region
+from eqrun.methods.dw.linking import Linking, by_agent, by_region, by_stage, is_wide
 from eqrun.methods.dw.pricing import Pricing
 from eqrun.methods.dw.proposals import Proposals
-from eqrun.methods.master import solve_master
+from eqrun.methods.master import Master
 from eqrun.methods.options import Options
 from eqrun.methods.tangents import Anchor, diagonalised, symmetrised
 from eqrun.problem.problem import Problem
@@ -23,33 +23,36 @@ def start(problem: Problem, options: Options) -> Run:
     linking: Linking
     if variant == "regional":
         linking = by_region(problem)
+    elif variant == "stage":
+        linking = by_stage(problem)
     elif variant == "modified" or (variant in _CONVEX_MASTERS and has_grid(problem)):
         linking = GridLimits(problem)
     else:
         linking = by_agent(problem)
-    pricing = Pricing(linking.own, options)
-    steps = _steps(linking, pricing, variant, options, problem.money)
-    return Run(variant, pricing.pieces.convex_solver, steps, most_iterations=2000, patience=150)
+    pricing, master = Pricing(linking.own, options), Master(options)
+    pieces, steps = pricing.pieces, _steps(linking, pricing, master, variant, options, problem.money)
+    return Run(variant, pieces.convex_solver, steps, 2000, patience=150, sizes=lambda: pieces.sizes(master.largest))
 
 
 def _fastest(problem: Problem) -> str:
+    if is_wide(problem):
+        return "stage"
     if not has_grid(problem):
         return "standard"
     return "modified" if problem.program.is_symmetric else "pies"
 
 
-def _steps(linking: Linking, pricing: Pricing, variant: str, options: Options, money: float) -> Steps:
+def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, options: Options, money: float) -> Steps:
     own, anchor = linking.own, Anchor(linking.own, options.tolerance)
-    solver = pricing.pieces.convex_solver if variant in _CONVEX_MASTERS else options.solver or "piqp"
-    artificials = Artificials()
-    with pricing.pieces.running():
+    artificials, solver = Artificials(), options.solver or "piqp"
+    with pricing.pieces.running(), master.running():
         proposals = Proposals(pricing.pieces, pricing.propose(np.zeros(own.size), anchor.x).x)
         anchor.move(proposals.x)
         while True:
             linking.tighten(proposals.x)
             shared, columns = linking.shared, len(proposals)
             affine = anchor.tangent(_master_slopes(own, anchor.x, variant))
-            found = solve_master(artificials.added_to(proposals.master(affine, shared), shared), options, solver)
+            found = master.solve(artificials.added_to(proposals.master(affine, shared), shared), solver)
             proposals.adopt(found.x)
             anchor.move(proposals.x)
 
