@@ -41,7 +41,10 @@ class Network:
         program, slopes = self.program, self.program.slopes[self.demands]
         others = len(self.markets) + len(self.tariffs) + len(self.nodes) < len(program.rhs)
         if others or np.any(problem.agent[self.arcs] != Agent.ARC) or not np.isin(problem.variables.role, _ROLES).all():
-            return "more: lines, slots, converters, storage, expansions, contracts, limits on resources or flat tariffs"
+            return (
+                "more: lines, two-way arcs, slots, converters, storage, expansions, ramps, depletion, contracts, "
+                "limits on resources, price caps or flat tariffs"
+            )
         if program.terms or slopes.nnz != np.count_nonzero(slopes[:, self.demands].diagonal()):
             return "nonlinear curves, or cross-price or lag effects"
         if slopes.nnz < len(self.demands):

@@ -5,13 +5,14 @@ import scipy.sparse as sp
 
 from eqrun.methods.driver import Run, Step, Steps
 from eqrun.methods.dw.artificials import Artificials
-from eqrun.methods.dw.grid import GridLimits, has_grid
+from eqrun.methods.dw.grid import GridLimits
 from eqrun.methods.dw.linking import Linking, by_agent, by_region, by_stage, is_wide
 from eqrun.methods.dw.pricing import Pricing
 from eqrun.methods.dw.proposals import Proposals
 from eqrun.methods.master import Master
 from eqrun.methods.options import Options
 from eqrun.methods.tangents import Anchor, diagonalised, symmetrised
+from eqrun.problem.island_totals import is_grid
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
 
@@ -25,7 +26,7 @@ def start(problem: Problem, options: Options) -> Run:
         linking = by_region(problem)
     elif variant == "stage":
         linking = by_stage(problem)
-    elif variant == "modified" or (variant in _CONVEX_MASTERS and has_grid(problem)):
+    elif variant == "modified" or (variant in _CONVEX_MASTERS and is_grid(problem).any()):
         linking = GridLimits(problem)
     else:
         linking = by_agent(problem)
@@ -37,7 +38,7 @@ def start(problem: Problem, options: Options) -> Run:
 def _fastest(problem: Problem) -> str:
     if is_wide(problem):
         return "stage"
-    if not has_grid(problem):
+    if not is_grid(problem).any():
         return "standard"
     return "modified" if problem.program.is_symmetric else "pies"
 
