@@ -19,6 +19,7 @@ from eqrun.problem.scaling import Scaling
 
 # Prices can be off by a few times the residual, so a certified run gets up to an eighth more iterations for a margin.
 _MARGIN = 3.0
+_DUST = 1e-9  # of a variable's unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +84,7 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
     try:
         with closing(run.steps) as steps:
             for step in steps:
-                iteration, point = len(history) + 1, scaling.unscale(step.point)
+                iteration, point = len(history) + 1, _without_dust(problem, scaling.unscale(step.point))
                 log, called = step.log, step.called
                 del step  # on a large case, the certificate can use its memory
                 residual = certify(problem, point).residual
@@ -107,13 +108,23 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
     if certified:
         stall = Stalled("")
     elif stall.doubts_existence:
-        raise_if_none(scaling, options)
+        raise_if_none(scaling, options, best=best)
     prices = np.array(path) if path else None
     ended = Solution(best, run.variant, run.solver, len(history), history, stall.reason, stall.at_users_limit, prices)
     if not run.sizes:
         return ended
     sizes = run.sizes()
     return replace(ended, details=sizes.details(), warnings=sizes.warnings(run.variant, problem.program.size))
+
+
+def _without_dust(problem: Problem, point: Point) -> Point:
+    """An interior point stays a little off the bounds. In a large market's idle rows, that could feed a small one."""
+    program, dust = problem.program, _DUST * problem.variables.unit
+    for term in program.terms:
+        dust[term.columns] = 0.0
+    for bound in (program.lower, program.upper):
+        np.copyto(point.x, bound, where=np.abs(point.x - bound) < dust)
+    return point
 
 
 def _keep_limits(run: Run, options: Options, iteration: int, found: int) -> None:

@@ -10,6 +10,8 @@ from eqrun.solvers import open_session
 from eqrun.solvers.session import Effort, Ending, Outcome
 
 USABLE = 1e-3  # an error past which a point says nothing about the program
+MOST_PIVOTED = 4_000  # variables
+_PIVOTS = 30
 _WARM_STEPS = 20
 
 
@@ -36,6 +38,11 @@ def from_near(program: Program, effort: Effort, near: Point | None) -> Outcome:
 def mended(program: Program, outcome: Outcome, effort: Effort, wanted: float) -> tuple[Point, float]:
     """The first point whose error is within `wanted`, or else the best, with its error."""
     best, least = outcome.point, error(program, outcome.point)
+    if program.size <= MOST_PIVOTED and effort.accuracy / 100 < least < 10 * USABLE:
+        from eqrun.solvers.pivoting import Pivoting
+
+        if exact := Pivoting(program).solve(program, best, effort.accuracy, _PIVOTS):
+            return exact, effort.accuracy
     reserve = _reserve(program, best if least < 10 * USABLE else None, effort)
     # A solver's own criteria are good enough, unless more is wanted than convex solvers reach on ties.
     trusted = outcome.ending is Ending.SOLVED and least < 100 * wanted

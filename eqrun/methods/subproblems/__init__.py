@@ -35,9 +35,13 @@ class Subproblems:
         group = np.zeros(self.count, dtype=int)
         if groups is not None:
             group[self.piece] = groups
+        # A curve takes as long to evaluate for a few pieces as for all, so they share as few batches as they can.
+        curved = np.zeros(self.count, dtype=bool)
+        for term in program.terms:
+            curved[self.piece[term.columns[term.present]]] = True
         size = _BATCH if program.size <= _KEEP_WORKSPACES or program.is_linear else _BATCH_BUILT_ANEW
         size = size if groups is not None else min(size, program.size // _FEWEST_BATCHES + 1)
-        self._batch = batches(sizes, size, group)
+        self._batch = batches(sizes, size, 2 * group + curved)
         self._parts = parts(self._batch[self.piece], np.append(self._batch, -1)[row_piece])
         self._batches_of_terms = [set(self._batch[self.piece[t.columns[t.present]]].tolist()) for t in program.terms]
         self._scale = np.ones(self.count) if program.terms else self.weight

@@ -12,8 +12,11 @@ from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import scale_entries
 from eqrun.problem.structure import Part
 from eqrun.solvers import open_session
-from eqrun.solvers.reserve import USABLE, error, from_near, mended
+from eqrun.solvers.pivoting import Pivoting
+from eqrun.solvers.reserve import MOST_PIVOTED, USABLE, error, from_near, mended
 from eqrun.solvers.session import Effort, Outcome, Session
+
+_PIVOTS, _PIVOTS_ON_CURVES = 4, 60  # about what PIQP and `mcp` take in their place
 
 
 @dataclass(frozen=True)
@@ -61,22 +64,33 @@ class Batch:
     wanted: float  # the error past which other solvers try
     keep: bool  # whether there is room for the program and the solver's workspace between calls
     pull: np.ndarray | None = None
+    pulled: Program | None = None
+    pivoting: Pivoting | None = None
     last: dict[bool, Point] = field(default_factory=dict)  # by `cost_only`, as are the sessions
     sessions: dict[bool, Session] = field(default_factory=dict)
 
     def __call__(self, change: Change) -> Point | None:
         if not self.effort.seconds_left:
             raise TimeoutError
-        if change.pull is not None or change.levels:
-            self.pull, self.sessions = self.pull if change.pull is None else change.pull, {}
+        if change.pull is not None:
+            self.pull, self.pulled, self.sessions, self.pivoting = change.pull, None, {}, None
         program, last = self._changed(change), self.last.get(change.cost_only)
         effort = replace(self.effort, accuracy=max(self.effort.accuracy, change.accuracy))
-        if last and error(program, last) <= effort.accuracy:
-            return last
         wanted = max(self.wanted, effort.accuracy)
-        point, off = mended(program, self._solve(program, change, effort, last), effort, wanted)
+        point, off = last and self._from_last(program, effort, last), 0.0
+        if not point:
+            point, off = mended(program, self._solve(program, change, effort, last), effort, wanted)
         self.last[change.cost_only] = point
         return point if off <= max(USABLE, 100 * wanted) else None
+
+    def _from_last(self, program: Program, effort: Effort, last: Point) -> Point | None:
+        """The last solution if it still holds, or one that is a few pivots away."""
+        if program.is_linear or not self.keep or program.size > MOST_PIVOTED:
+            return last if error(program, last) <= effort.accuracy else None
+        self.pivoting = self.pivoting or Pivoting(program)
+        return self.pivoting.solve(
+            program, last, effort.accuracy, _PIVOTS if program.is_symmetric else _PIVOTS_ON_CURVES
+        )
 
     def _solve(self, program: Program, change: Change, effort: Effort, last: Point | None) -> Outcome:
         solver = "highs" if program.is_linear else self.solver if program.is_symmetric else "mcp"
@@ -101,10 +115,12 @@ class Batch:
         return program
 
     def _changed(self, change: Change) -> Program:
-        program = self._program().with_data(change.cost, change.rhs)
+        program = self.pulled or (self._program() if self.pull is None else self._program().pulled(self.pull))
+        self.pulled = program if self.keep else None
+        program = program.with_data(change.cost, change.rhs)
         if change.cost_only:
             return replace(program, slopes=sp.csr_array(program.slopes.shape), terms=())
         if change.levels:
             terms = zip(program.terms, change.levels, strict=True)
             program = replace(program, terms=tuple(replace(term, levels=levels) for term, levels in terms))
-        return program if self.pull is None else program.pulled(self.pull)
+        return program
