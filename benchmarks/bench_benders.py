@@ -11,7 +11,7 @@ from benchmarks.move_limit import MoveLimit
 from eqrun.market.market import Market
 from eqrun.methods import benders
 from eqrun.methods.benders.stabiliser import Stabiliser
-from eqrun.methods.driver import iterate
+from eqrun.methods.iterative.driver import iterate
 from eqrun.methods.options import Options
 from eqrun.synthetic.investment import investment
 

@@ -2,21 +2,17 @@
 
 import numpy as np
 
-from eqrun.errors import MethodError
-from eqrun.methods.anderson import Anderson
-from eqrun.methods.driver import Run, Step, Steps
-from eqrun.methods.master import Master
+from eqrun.methods.iterative.anderson import Anderson
+from eqrun.methods.iterative.driver import Run, Step, Steps
+from eqrun.methods.iterative.master import Master
+from eqrun.methods.iterative.tangents import Anchor, diagonalised
 from eqrun.methods.options import Options
-from eqrun.methods.tangents import Anchor, diagonalised
-from eqrun.problem.labels import Role
 from eqrun.problem.presolve import Presolve
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, Program
 
 
 def start(problem: Problem, options: Options) -> Run:
-    if options.variant and np.any(problem.variables.role == Role.MARKUP_SHARE):
-        raise MethodError("the PIES iteration cannot follow a price_cap under market power; leave --variant out")
     solver = options.solver or "piqp"
     return Run("pies", solver, _steps(problem.program, options, solver), most_iterations=500, patience=50)
 

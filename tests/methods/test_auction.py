@@ -100,4 +100,4 @@ def test_the_calls_follow_from_the_bids_alone(monkeypatch):
 def test_the_price_rules_cannot_reach_a_problem(file):
     tree = ast.parse((ROOT / "eqrun" / "methods" / "auction" / f"{file}.py").read_text())
     modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    assert modules <= {"dataclasses", "eqrun.methods.anderson"}
+    assert modules <= {"dataclasses", "eqrun.methods.iterative.anderson"}

@@ -4,9 +4,10 @@ import pytest
 
 import eqrun
 from eqrun.market.market import Market
+from eqrun.methods.iterative.subproblems import Change, Subproblems
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.scaling import Scaling
+from eqrun.solvers.reserve import error
 from eqrun.synthetic.gas import gas
 from eqrun.synthetic.grid import grid
 from eqrun.synthetic.hydro import hydro
@@ -39,11 +40,12 @@ def test_the_default_splits_the_case_or_says_that_it_does_not(method, family, va
     assert price_gap(result, eqrun.solve(FAMILIES[family])) < 5e-4
 
 
-def test_a_subproblem_that_has_not_moved_is_not_solved_again(programs_solved):
+def test_a_subproblem_that_has_moved_little_or_not_at_all_needs_no_solver(programs_solved):
     case = eqrun.load(investment(8), {"arcs.*.expansion": None, "converters.*.expansion": None})
     program = Scaling(Market(case).problem).problem.program
     with Subproblems(program, Options(None, "mcp", 1e-4)).running() as pieces:
         first, batches = pieces.solve(Change()), len(programs_solved)
-        second = pieces.solve(Change(program.cost * (1 + 0.1 * (pieces.piece == 0))))
-    assert batches > 2 and len(programs_solved) == batches + 1
+        second = pieces.solve(Change(cost := program.cost * (1 + 0.1 * (pieces.piece == 0))))
+    assert batches > 2 and len(programs_solved) == batches
+    assert error(program.with_data(cost, None), second) < 1e-9
     assert (first.x == second.x)[pieces.piece == pieces.count - 1].all() and (first.x != second.x).any()

@@ -8,7 +8,7 @@ from eqrun.methods.auction.links import link_rounds
 from eqrun.methods.auction.network import Network
 from eqrun.methods.auction.proximal import proximal_rounds
 from eqrun.methods.auction.routed import routed_rounds
-from eqrun.methods.driver import Run
+from eqrun.methods.iterative.driver import Run
 from eqrun.methods.options import Options
 from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eqrun.methods.anderson import Anderson
+from eqrun.methods.iterative.anderson import Anderson
 
 _TUNE_EVERY, _TUNE_UNTIL = 20, 600  # rounds; once tuning has ended, the proof of convergence applies
 _WIDEST = 100.0  # the most that a stiffness may differ from its market's natural size

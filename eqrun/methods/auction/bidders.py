@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from eqrun.methods.auction.auctioneer import Call
+from eqrun.methods.iterative.subproblems import Change, Subproblems
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.labels import MARKET
 from eqrun.problem.positions import with_positions
 from eqrun.problem.problem import Problem

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from eqrun.methods.auction.network import Network
 from eqrun.methods.auction.search import FIRST_TARIFF_STEP, Search, Slack
 from eqrun.methods.auction.suppliers import Suppliers
-from eqrun.methods.driver import Stalled, Step, Steps
+from eqrun.methods.iterative.driver import Stalled, Step, Steps
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point
 

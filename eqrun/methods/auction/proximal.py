@@ -4,7 +4,7 @@ import numpy as np
 
 from eqrun.methods.auction.auctioneer import Auctioneer
 from eqrun.methods.auction.bidders import Bidders
-from eqrun.methods.driver import Step, Steps
+from eqrun.methods.iterative.driver import Step, Steps
 from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
 

@@ -7,7 +7,7 @@ from eqrun.methods.auction.network import Network
 from eqrun.methods.auction.routing import Routing
 from eqrun.methods.auction.search import FIRST_TARIFF_STEP, Search, Slack
 from eqrun.methods.auction.suppliers import Suppliers
-from eqrun.methods.driver import Step, Steps
+from eqrun.methods.iterative.driver import Step, Steps
 from eqrun.methods.options import Options
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from eqrun.methods.auction.network import Network
+from eqrun.methods.iterative.subproblems import Change, Subproblems
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Change, Subproblems
 
 
 class Routing:

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from eqrun.methods.auction.network import Network
 from eqrun.methods.auction.search import BACK, Search
+from eqrun.methods.iterative.subproblems import Change, Subproblems
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.program import Point, Program
 
 _MOST_CALLS = 40  # in one round; prices that have not settled by then go on in the next

@@ -12,8 +12,8 @@ from eqrun.methods.benders.partition import Partition, partition
 from eqrun.methods.benders.recourse import Recourse
 from eqrun.methods.benders.sample import SampledMaster, suits_sampling
 from eqrun.methods.benders.stabiliser import Stabiliser
-from eqrun.methods.driver import Run, Step, Steps
-from eqrun.methods.master import Master
+from eqrun.methods.iterative.driver import Run, Step, Steps
+from eqrun.methods.iterative.master import Master
 from eqrun.methods.options import Options
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, Program

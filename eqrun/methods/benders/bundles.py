@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from eqrun.methods.subproblems import Subproblems
+from eqrun.methods.iterative.subproblems import Subproblems
 from eqrun.problem.structure import kinds, strata
 
 _MOST_ALIKE = 32

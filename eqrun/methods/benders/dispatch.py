@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from eqrun.methods.benders.partition import Partition
+from eqrun.methods.iterative.subproblems import Change, Subproblems
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.labels import Agent, Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import diagonal

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eqrun.errors import MethodError
-from eqrun.methods.sizes import Size, Sizes
+from eqrun.methods.iterative.sizes import Size, Sizes
 from eqrun.problem.island_totals import IslandTotals, is_grid
 from eqrun.problem.labels import MARKET, Agent, Role
 from eqrun.problem.positions import position_bounds, with_positions

@@ -7,8 +7,8 @@ import scipy.sparse as sp
 
 from eqrun.methods.benders.bundles import Bundles
 from eqrun.methods.benders.partition import Partition
+from eqrun.methods.iterative.subproblems import Change, Subproblems
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Change, Subproblems
 from eqrun.problem.program import Point, Program
 
 _FIRST_PENALTY = 10.0  # times the price scale

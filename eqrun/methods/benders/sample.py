@@ -13,7 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from eqrun.methods.benders.recourse import Recourse
-from eqrun.methods.master import Master
+from eqrun.methods.iterative.master import Master
 from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import scale_entries
 from eqrun.problem.structure import strata

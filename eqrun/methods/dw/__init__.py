@@ -3,15 +3,15 @@
 import numpy as np
 import scipy.sparse as sp
 
-from eqrun.methods.driver import Run, Step, Steps
 from eqrun.methods.dw.artificials import Artificials
 from eqrun.methods.dw.grid import GridLimits
 from eqrun.methods.dw.linking import Linking, by_agent, by_region, by_stage, is_wide
 from eqrun.methods.dw.pricing import Pricing
 from eqrun.methods.dw.proposals import Proposals
-from eqrun.methods.master import Master
+from eqrun.methods.iterative.driver import Run, Step, Steps
+from eqrun.methods.iterative.master import Master
+from eqrun.methods.iterative.tangents import Anchor, diagonalised, symmetrised
 from eqrun.methods.options import Options
-from eqrun.methods.tangents import Anchor, diagonalised, symmetrised
 from eqrun.problem.island_totals import is_grid
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program

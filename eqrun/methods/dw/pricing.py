@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
+from eqrun.methods.iterative.subproblems import Change, Subproblems
+from eqrun.methods.iterative.tangents import own_slopes
 from eqrun.methods.options import Options
-from eqrun.methods.subproblems import Change, Subproblems
-from eqrun.methods.tangents import own_slopes
 from eqrun.problem.program import Point, Program
 
 _PULL = 0.02  # toward the master's point: it bounds a plan that has no capacity, and vanishes at the solution

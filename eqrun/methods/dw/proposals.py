@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from eqrun.methods.subproblems import Subproblems
+from eqrun.methods.iterative.subproblems import Subproblems
 from eqrun.problem.program import Program
 
 _IDLE = 1e-5  # the weight below which a proposal has no part in the master's solution

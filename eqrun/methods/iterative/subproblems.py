@@ -7,10 +7,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from eqrun.executors.executor import Executor, open_executor
-from eqrun.methods.driver import Stalled
+from eqrun.methods.iterative.batch import Batch, Change, Share
+from eqrun.methods.iterative.driver import Stalled
+from eqrun.methods.iterative.sizes import Size, Sizes
 from eqrun.methods.options import Options
-from eqrun.methods.sizes import Size, Sizes
-from eqrun.methods.subproblems.batch import Batch, Change, Share
 from eqrun.problem.program import Point, Program
 from eqrun.problem.structure import batches, components, parts
 

@@ -6,9 +6,9 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from eqrun.executors.executor import Executor, open_executor, run_all
-from eqrun.methods.driver import Stalled
+from eqrun.methods.iterative.driver import Stalled
+from eqrun.methods.iterative.sizes import Size
 from eqrun.methods.options import Options
-from eqrun.methods.sizes import Size
 from eqrun.problem.program import Point, Program
 from eqrun.solvers import open_session
 from eqrun.solvers.reserve import USABLE, from_near, mended
