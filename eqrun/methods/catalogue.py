@@ -3,10 +3,10 @@
 VARIANTS = {
     "direct": ("interior", "pies"),
     "benders": ("stage", "firm", "grid"),
-    "dw": ("standard", "modified", "approximate", "pies", "regional", "stage"),
+    "dw": ("standard", "modified", "approximate", "pies", "regional", "stage", "routes"),
     "auction": ("proximal", "links", "routes", "pairs"),
 }
 
 
-def default_tolerance(method: str) -> float:
-    return 1e-6 if method == "direct" else 1e-4
+def default_tolerance(method: str, variant: str | None = None) -> float:
+    return 1e-6 if method == "direct" or (method, variant) == ("dw", "routes") else 1e-4

@@ -1,6 +1,10 @@
 """The methods, by name. Each is imported only when it is asked for."""
 
+from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
+
+import numpy as np
 
 from eqrun.errors import MethodError
 from eqrun.methods.catalogue import VARIANTS
@@ -8,9 +12,15 @@ from eqrun.methods.direct import solve_directly
 from eqrun.methods.driver import iterate
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
+from eqrun.problem.labels import Agent, Role
+from eqrun.problem.price_takers import Merger, merge_price_takers
 from eqrun.problem.problem import Problem, Solution
 from eqrun.problem.scaling import Scaling
 from eqrun.solvers import check_solver
+
+_ROUTES_ABOVE = 10_000  # variables
+_SHIPMENTS_PER_SERVICE = 2
+_WHY_ROUTES = "Routes were generated, as many firms share a large network; --variant interior solves it in one piece"
 
 
 def check_options(method: str, options: Options) -> None:
@@ -31,10 +41,9 @@ def run_method(problem: Problem, method: str, options: Options) -> Solution:
     check_options(method, options)
     program = problem.program
     if not program.size or (method == "direct" and options.variant != "pies"):
-        solution = solve_directly(problem, options)
-        if solution.stopped and not (solution.at_users_limit or options.variant or program.is_symmetric):
-            last_resort = _iterated(problem, "pies", options)
-            solution = solution if last_resort.stopped else last_resort
+        solution = _fastest(problem, options)
+    elif (method, options.variant) == ("dw", "routes"):
+        solution = _by_routes(problem, merge_price_takers(problem), options)
     else:
         solution = _iterated(problem, "pies" if method == "direct" else method, options)
     if program.positive.any() and not solution.stopped:
@@ -42,6 +51,41 @@ def run_method(problem: Problem, method: str, options: Options) -> Solution:
         prices = -program.mapping(solution.point.x) / program.worth
         if prices[program.positive].min() < 100 * options.tolerance:
             raise_if_none(Scaling(problem), options)
+    return solution
+
+
+def _fastest(problem: Problem, options: Options) -> Solution:
+    """Routes are generated where that wins, unless a variant or a solver for the whole problem was asked for."""
+    if not (options.variant or options.solver) and _routes_win(problem):
+        merger = merge_price_takers(problem)
+        if not merger or _routes_win(merger.problem):
+            solution = _by_routes(problem, merger, options)
+            if solution.stopped and not solution.at_users_limit:
+                with suppress(MethodError):  # the whole problem does not fit in memory
+                    return _directly(problem, options)
+            return replace(solution, details={**solution.details, "method": "dw", "choice": _WHY_ROUTES})
+    return _directly(problem, options)
+
+
+def _routes_win(problem: Problem) -> bool:
+    """Wheeling fees tie all of a zone's routes together, and leave shortest paths little to go by."""
+    if problem.program.size < _ROUTES_ABOVE or np.any(problem.rows.role == Role.WHEELING):
+        return False
+    shipments = (problem.variables.role == Role.SHIPMENT) & (problem.agent == Agent.FIRM)
+    return bool(shipments.sum() > _SHIPMENTS_PER_SERVICE * np.count_nonzero(problem.rows.role == Role.TARIFF))
+
+
+def _by_routes(problem: Problem, merger: Merger | None, options: Options) -> Solution:
+    from eqrun.methods.routes import solve_by_routes
+
+    return solve_by_routes(problem, merger, options)
+
+
+def _directly(problem: Problem, options: Options) -> Solution:
+    solution = solve_directly(problem, options)
+    if solution.stopped and not (solution.at_users_limit or options.variant or problem.program.is_symmetric):
+        last_resort = _iterated(problem, "pies", options)
+        return solution if last_resort.stopped else last_resort
     return solution
 
 

@@ -90,6 +90,14 @@ class Merger:
         x[trades.columns[common]] += share[self._place[source], firm[source]] * flow[self._kind[common]]
         return Point(x, y)
 
+    def name(self, amounts: np.ndarray) -> np.ndarray:
+        """Amounts per merged variable as amounts per original one, with the joint firm's in one member's name."""
+        columns = np.append(self._columns, self._trades.columns[self._joint_trades])
+        return np.bincount(columns, amounts[: len(columns)], self._original.program.size)
+
+    def name_rows(self, amounts: np.ndarray) -> np.ndarray:
+        return np.bincount(np.append(self._rows, self._joint_rows), amounts, len(self._place))
+
     def _shares(self, given: np.ndarray, flow: np.ndarray) -> np.ndarray:
         """Places x firms, from what each holding has `given` to the joint firm and the `flow` on each joint trade."""
         rows, held, count = self._original.rows, self._place >= 0, len(self._joint_rows)

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 _FLOPS_PER_ROW, _FLOPS_PER_CALL = 5e3, 1e7
 _BYTES_PER_ENTRY = 16  # of a plain factor: a value and its row
 _MOST_THREADS = 8
+_QUICK = {"ordering": "amd"}  # as qdldl's
+# A pattern is factored dozens of times, so nested dissection repays its time far sooner than rslab assumes.
+_THOROUGH = {"ordering": "auto", "race_candidates": ["amd"], "race_nd_min_work": 25_000_000, "nemin": 32}
 
 
 def is_heavy(flops: float, rows: int) -> bool:
@@ -26,7 +29,7 @@ def is_heavy(flops: float, rows: int) -> bool:
 class Supernodal:
     """`matrix` is the upper triangle if it is `symmetric`."""
 
-    def __init__(self, matrix: sp.csc_array, symmetric: bool, ordering: str) -> None:
+    def __init__(self, matrix: sp.csc_array, symmetric: bool, ordering: dict[str, Any]) -> None:
         import rslab
 
         self._order: np.ndarray | slice = slice(None)
@@ -38,7 +41,7 @@ class Supernodal:
             self._order, settings = places.data, {"path": "ldlt"}
             matrix = sp.csc_array((matrix.data[self._order], places.indices, places.indptr), shape=matrix.shape)
         # Tiny pivots are the regularisation's own, and callers refine their solutions.
-        settings |= {"ordering": ordering, "force_accept": True, "interrupt": self._interrupt}
+        settings |= {**ordering, "force_accept": True, "interrupt": self._interrupt}
         self.analysis = self._run(rslab.analyze, matrix, threads=("auto", _threads()), **settings)
 
     def factor(self, matrix: sp.csc_array) -> Callable[[np.ndarray], np.ndarray]:
@@ -61,14 +64,14 @@ def analysed_if_heavy(matrix: sp.csc_array, symmetric: bool) -> Supernodal | Non
     """None where a plain factorisation is faster, or rslab is not installed."""
     rows = matrix.shape[0]
     try:
-        quick = Supernodal(matrix, symmetric, "amd").analysis
+        quick = Supernodal(matrix, symmetric, _QUICK).analysis
     except ImportError:
         return None
     if not is_heavy(quick.estimate_memory()["factor_flops"], rows):
         require_memory(_BYTES_PER_ENTRY * quick.factor_nnz, rows)
         return None
     del quick
-    best = Supernodal(matrix, symmetric, "auto")
+    best = Supernodal(matrix, symmetric, _THOROUGH)
     require_memory(best.analysis.memory_plan()["peak_bytes"], rows)
     return best
 

@@ -1,0 +1,62 @@
+"""The problem with only the routes found so far."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse as sp
+
+from eqrun.methods.driver import Stalled
+from eqrun.methods.options import Options
+from eqrun.problem.presolve import Presolve
+from eqrun.problem.program import Point, Program
+from eqrun.solvers import open_session
+from eqrun.solvers.interior_point import InteriorPoint
+from eqrun.solvers.reserve import USABLE, error, mended
+
+_FIRST_PENALTY, _LAST_PENALTY = 1e2, 1e6  # times the natural size of a row's multiplier
+
+
+class Master:
+    """Duties such as a fixed load may need routes that are not there yet. Their rows may fall short, at a penalty."""
+
+    def __init__(self, program: Program, optional: np.ndarray, options: Options) -> None:
+        self._program, self._options = program, options
+        self.working, self._may_drop = ~optional, optional.copy()
+        least = np.where(program.positive, program.start(), np.clip(0.0, program.lower, program.upper))
+        short = program.rhs - program.matrix @ least
+        rows = np.flatnonzero(np.where(program.inequality, short < 0, short != 0))
+        self._excuses = sp.csr_array((np.sign(short[rows]), (rows, np.arange(len(rows)))), (len(short), len(rows)))
+        self._worth, self._penalty, self.shortfall = program.row_worth[rows], _FIRST_PENALTY, np.zeros(len(rows))
+
+    def solve(self, accuracy: float, near: Point | None) -> tuple[Point, dict[str, float]]:
+        """A point of the whole program, and figures for the log."""
+        program, columns, x = self._program, np.flatnonzero(self.working), np.zeros(self._program.size)
+        part = program.restricted(columns, np.arange(len(program.rhs)), x)
+        presolve = Presolve(part.with_columns(self._excuses, self._penalty * self._worth, 0.0, np.inf))
+        small, effort, solver = presolve.program, replace(self._options.effort, accuracy=accuracy), self._options.solver
+        if near and solver in (None, "mcp"):
+            near = presolve.reduce(Point(np.append(near.x[columns], self.shortfall), near.y))
+            outcome = InteriorPoint(small, effort).solve(near=near)
+        else:
+            outcome = open_session(small, solver or "mcp", effort).solve()
+        point, wanted = outcome.point, max(10 * accuracy, self._options.tolerance / 10)
+        if error(small, point) > wanted:
+            point, left = mended(small, outcome, effort, wanted)
+            if left > 10 * USABLE:
+                raise Stalled("the master problem could not be solved", doubts_existence=True)
+        point = presolve.restore(point)
+        x[columns], self.shortfall = np.split(point.x, [len(columns)])
+        return Point(x, point.y), {"columns": small.size, "rows": len(small.rhs), "steps": outcome.iterations}
+
+    def add(self, columns: np.ndarray) -> None:
+        self.working[columns] = True
+
+    def drop(self, idle: np.ndarray) -> None:
+        """Each variable goes once at most, or two routes could displace each other for ever."""
+        idle = idle & self.working & self._may_drop
+        self.working[idle] = self._may_drop[idle] = False
+
+    def raise_penalty(self) -> bool:
+        """False if it is as high as it can be."""
+        self._penalty *= 100
+        return self._penalty <= _LAST_PENALTY

@@ -1,0 +1,59 @@
+"""Cheapest paths through a network with losses, for all firms at once."""
+
+import numpy as np
+
+_MOST_PASSES = 200  # a circle that gains would go on for ever
+
+
+class Paths:
+    """Link i turns a cost of c at `start[i]` into (c + toll[i]) x ratio[i] at `end[i]`. Links are sorted by start."""
+
+    def __init__(self, start: np.ndarray, end: np.ndarray, ratio: np.ndarray, nodes: int) -> None:
+        self._start, self._end, self._ratio = start, end, ratio
+        self._first = np.searchsorted(start, np.arange(nodes + 1))
+        self._last = np.full(nodes, -1)  # per node, the link by which its path arrives
+
+    def search(self, cost: np.ndarray, toll: np.ndarray, slack: np.ndarray) -> np.ndarray:
+        """Bellman and Ford's method. Lowers each node's `cost` wherever a link saves more than the node's `slack`.
+
+        If that does not end, marks every link that has had a part in it; otherwise none.
+        """
+        self._last[:] = -1
+        changed, taken = np.flatnonzero(np.isfinite(cost)), np.zeros(len(self._start), dtype=bool)
+        for _ in range(_MOST_PASSES):
+            counts = self._first[changed + 1] - self._first[changed]
+            links = np.repeat(self._first[changed] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
+            offer, end = (np.repeat(cost[changed], counts) + toll[links]) * self._ratio[links], self._end[links]
+            better = np.flatnonzero(offer + slack[end] < cost[end])
+            if not len(better):
+                return np.zeros_like(taken)
+            links, offer, end = links[better], offer[better], end[better]
+            np.minimum.at(cost, end, offer)
+            best = offer == cost[end]
+            self._last[end[best]], taken[links[best]] = links[best], True
+            changed = end[self._last[end] == links]
+        return taken
+
+    def links_to(self, nodes: np.ndarray) -> np.ndarray:
+        """Per link, whether it is on the path to one of the nodes."""
+        used = np.zeros(len(self._start), dtype=bool)
+        while len(nodes):
+            links = self._last[nodes]
+            links = links[links >= 0]
+            links = np.unique(links[~used[links]])
+            used[links] = True
+            nodes = self._start[links]
+        return used
+
+    def raise_to_netbacks(
+        self, value: np.ndarray, toll: np.ndarray, nodes: np.ndarray, slack: np.ndarray
+    ) -> np.ndarray:
+        """Raises the marked nodes' `value` until no link from them gains. If that does not end, marks those links."""
+        leaving = nodes[self._start]
+        start, end, ratio, toll = (figures[leaving] for figures in (self._start, self._end, self._ratio, toll))
+        for _ in range(_MOST_PASSES):
+            netback = value[end] / ratio - toll
+            if not np.any(netback > value[start] + slack[start]):
+                return np.zeros_like(leaving)
+            np.maximum.at(value, start, netback)
+        return leaving
