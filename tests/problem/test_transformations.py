@@ -18,6 +18,7 @@ from eqrun.methods.benders import cuts
 from eqrun.methods.options import Options
 from eqrun.problem import presolve
 from eqrun.problem.certificate import certify
+from eqrun.problem.labels import Role
 from eqrun.problem.price_takers import merge_price_takers
 from eqrun.problem.scaling import Scaling
 from eqrun.results import formats
@@ -62,6 +63,45 @@ def test_scaling_leaves_a_merged_problem_as_it_was():
     before = merged.program.matrix.copy()
     solution = direct._solve(merged, EXACT)
     assert not (merged.program.matrix != before).nnz and solution.solver == "piqp" and not solution.stopped
+
+
+def seasonal_takers(**changes):
+    firms = [f"f{number}" for number in range(12)]
+    plant = {"node": "town", "capacity": 5, "quadratic_cost": 0.5}
+    return {
+        "nodes": ["town", "port"],
+        "blocks": {"summer": {"hours": 20}, "winter": {"hours": 10}},
+        "periods": ["now", "later"],
+        "market": {"competition": "perfect"},
+        "firms": firms,
+        "plants": {f"well_{firm}": plant | {"firm": firm, "cost": 3 * cost} for cost, firm in enumerate(firms)},
+        "demands": {
+            "homes": {"node": "town", "intercept": {"summer": 40, "winter": 200}, "slope": 1},
+            "ships": {"node": "port", "intercept": 90, "slope": 2},
+        },
+        "arcs": {"pipe": {"from": "town", "to": "port", "loss": 0.1, "capacity": 2}},
+        "storages": {
+            name: {"node": "town", "capacity": 9, "volume": 50, "cost": len(name)} for name in ("cave", "tank1")
+        },
+    } | changes
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"chronological": True},
+        {"scenarios": {"all": {}, **{name: {"parent": "all", "probability": 0.5} for name in ("cold", "mild")}}},
+        {"storages": {"cave": {"node": "town", "capacity": 9, "volume": 50, "firm": "f11"}}},
+        {"arcs": {"own": {"from": "town", "to": "port", "users": ["f10"]}}},
+    ],
+)
+def test_price_takers_merge_around_storage_and_private_outlets(changes):
+    problem = Market(eqrun.load(seasonal_takers(**changes))).problem
+    merged = merge_price_takers(problem).problem
+    trades = [np.isin(each.variables.role, (Role.SALE, Role.SHIPMENT, Role.USE)).sum() for each in (merged, problem)]
+    assert trades[0] < trades[1] / 3
+    assert merged_residual(problem) < 1e-6
 
 
 def test_a_firm_that_is_barred_from_a_market_is_not_merged():

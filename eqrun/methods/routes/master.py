@@ -13,7 +13,8 @@ from eqrun.solvers import open_session
 from eqrun.solvers.interior_point import InteriorPoint
 from eqrun.solvers.reserve import USABLE, error, mended
 
-_FIRST_PENALTY, _LAST_PENALTY = 1e2, 1e6  # times the natural size of a row's multiplier
+_FIRST_PENALTY = 1e2  # times the natural size of a row's multiplier
+_LAST_PENALTY = 1e6  # or more, where some route is very dear
 
 
 class Master:
@@ -57,6 +58,8 @@ class Master:
         self.working[idle] = self._may_drop[idle] = False
 
     def raise_penalty(self) -> bool:
-        """False if it is as high as it can be."""
+        """False if it is so high already that any route would be worth taking."""
         self._penalty *= 100
-        return self._penalty <= _LAST_PENALTY
+        return self._penalty <= max(
+            _LAST_PENALTY, 1e5 * np.abs(self._program.cost / self._program.worth).max(initial=0)
+        )

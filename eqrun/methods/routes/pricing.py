@@ -57,7 +57,7 @@ class Pricing:
         program, mapping = self._program, self._program.mapping(point.x)
         margin = mapping + program.transpose @ point.y
         used = np.abs(point.x) * program.worth > np.maximum(margin, 0.0)
-        busy = program.pattern @ used > 0
+        busy = (program.pattern @ used > 0) | (program.rhs != 0)
         y = point.y + self._lift(margin, busy)
         toll = mapping + program.transpose @ np.where(self._holdings, 0.0, y)
         fee = toll[self._links] / self._draw
