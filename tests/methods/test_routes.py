@@ -79,7 +79,14 @@ def shared_network():
     for demand in case["demands"].values():
         demand["intercept"] = {"summer": demand["intercept"] / 2, "winter": demand["intercept"]}
     case["storages"] = {f"cave{node}": {"node": f"n{node}", "capacity": 5e3, "volume": 1e5} for node in (2, 9)}
-    own = {"from": case["plants"]["field7"]["node"], "to": "n3", "users": ["f7"], "loss": 0.02, "capacity": 0}
+    own = {
+        "from": case["plants"]["field7"]["node"],
+        "to": "n3",
+        "users": ["f7"],
+        "loss": 0.02,
+        "capacity": 0,
+        "cost": -20,
+    }
     case["arcs"]["own"] = own | {"expansion": {"cost": 100, "limit": 1e4}}
     return case
 

@@ -19,6 +19,7 @@ from eqrun.methods.options import Options
 from eqrun.problem import presolve
 from eqrun.problem.certificate import certify
 from eqrun.problem.labels import Role
+from eqrun.problem.presolve import long_columns
 from eqrun.problem.price_takers import merge_price_takers
 from eqrun.problem.scaling import Scaling
 from eqrun.results import formats
@@ -61,7 +62,7 @@ def test_merging_shrinks_a_competitive_market_and_spares_strategic_firms(case):
 def test_scaling_leaves_a_merged_problem_as_it_was():
     merged = merge_price_takers(Market(eqrun.load(investment(8, 4), competition="perfect")).problem).problem
     before = merged.program.matrix.copy()
-    solution = direct._solve(merged, EXACT)
+    solution = direct._solve(merged, Options(None, "piqp", 1e-6))
     assert not (merged.program.matrix != before).nnz and solution.solver == "piqp" and not solution.stopped
 
 
@@ -142,15 +143,15 @@ def test_a_solver_that_claims_a_wrong_answer_is_replaced(monkeypatch):
         return Wrong(program) if solver == "piqp" else open_session(program, solver, effort)
 
     monkeypatch.setattr(direct, "open_session", opened)
-    result = eqrun.solve(KNOWN / "gas-seasons.yaml")
+    result = eqrun.solve(KNOWN / "gas-seasons.yaml", solver="piqp")
     assert result.summary["solver"] == "piqp+mcp" and known_error(result, "gas-seasons") < 1e-5
 
 
 def test_copies_of_a_long_column_change_nothing(monkeypatch):
     case = investment(16)
     plain = eqrun.solve(case)
-    monkeypatch.setattr(presolve, "_LONG_COLUMN", 8)
-    monkeypatch.setattr(presolve, "_SHARE", 3)
+    monkeypatch.setattr(long_columns, "_LONG_COLUMN", 8)
+    monkeypatch.setattr(long_columns, "_SHARE", 3)
     program = Scaling(Market(eqrun.load(case)).problem).problem.program
     copied = presolve.Presolve(program)
     solved = open_session(program, "mcp", Effort()).solve().point
