@@ -161,6 +161,7 @@ def calibrate(
     paths, values = [parameter.path for parameter in parameters.all], best.values * parameters.unit
     idle, (group, errors) = _idle(jacobian), _identification(jacobian, best.errors)
     summary = heading("calibrate", case.name, "fitted" if settled else "not_converged") | {
+        "units": case.spec.units.model_dump(),
         "solves": len(fit.misfits),
         "observations": len(seen.value),
         "misfit": best.misfit,
