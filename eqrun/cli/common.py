@@ -95,7 +95,12 @@ method_options = together(
         "--variant", metavar="NAME", help="; ".join(f"{name}: {', '.join(kinds)}" for name, kinds in VARIANTS.items())
     ),
     click.option("--solver", metavar="NAME", help="piqp, highs, mcp or cvxpy:NAME."),
-    click.option("--tol", type=_POSITIVE, metavar="X", help="Of the certificate.  [default: 1e-6 direct, else 1e-4]"),
+    click.option(
+        "--tol",
+        type=_POSITIVE,
+        metavar="X",
+        help="Of the certificate.  [default: 1e-6 direct and dw routes, else 1e-4]",
+    ),
     click.option("--max-iterations", type=click.IntRange(min=1), metavar="N", help="Stop after N iterations."),
     click.option("--time-limit", type=_POSITIVE, metavar="S", help="Stop after S seconds of solving."),
     click.option("--workers", type=click.IntRange(min=1), metavar="N", help="Processes.  [default: by size]"),
