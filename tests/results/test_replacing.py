@@ -31,7 +31,6 @@ FILES = {
 @pytest.fixture(autouse=True)
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("eqrun.reports.page._svg", lambda _: "")  # drawing takes a second
     shutil.copy(KNOWN / "duopoly.yaml", "case.yaml")
     shutil.copy(ROOT / "tests" / "grids" / "features.m", "grid.m")
     Path("samples.csv").write_text("sample,period,fuel\na,1,5\na,2,4\nb,1,5\nb,2,8\n")
