@@ -103,3 +103,27 @@ def test_samples_from_a_workbook_with_calendar_columns(tmp_path):
     result = eqrun.read_results(tmp_path / "out")
     assert column(result, "periods", "period") == ["2030-12", "2031-01"]
     assert sorted(column(result, "values", "gas")) == [2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "period,path_1,path_2\n2030,1,1\n2031,2,4",
+        ",0,1\n2030,1,1\n2031,2,4",
+        '"","X2030","X2031"\n"1",1,2\n"2",1,4',
+        "sample,period,variable,value\n1,2030,value,1\n1,2031,value,2\n2,2030,value,1\n2,2031,value,4",
+        "id,sample,period,value\n1,a,2030,1\n2,a,2031,2\n3,b,2030,1\n4,b,2031,4",
+        "sample,period,p,value\na,2030,.5,1\na,2031,.5,2\nb,2030,.5,1\nb,2031,.5,4",
+        "sample,period,weights,value\na,2030,3,1\na,2031,3,2\nb,2030,3,1\nb,2031,3,4",
+    ],
+)
+def test_layouts_of_the_same_samples(tmp_path, text):
+    (tmp_path / "s.csv").write_text(text)
+    values = eqrun.tree(tmp_path / "s.csv", [2]).table("values").drop_columns("scenario")
+    assert values.to_pydict() == {"period": ["2030", "2031", "2031"], "value": [1, 2, 4]}
+
+
+def test_samples_as_an_array():
+    paths = np.array([[1, 2], [1, 4]])
+    assert column(eqrun.tree(paths, [2]), "values", "value") == [1, 2, 4]
+    assert column(eqrun.tree(np.dstack([paths, 10 * paths]), [2]), "values", "series_2") == [10, 20, 40]

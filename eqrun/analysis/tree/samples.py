@@ -1,20 +1,16 @@
 """Sampled paths of several series, read from a table."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass
 
 import numpy as np
 
+from eqrun.analysis.tree.layouts import PERIOD, SAMPLE, SERIES, WEIGHT, as_records, finite, series_column, with_keys
 from eqrun.analysis.tree.period_order import in_time_order
-from eqrun.case import limits
-from eqrun.case.sheets.calendar_columns import JOINED, with_one_time_key
 from eqrun.case.sheets.read import TableLike, read_sheet
 from eqrun.case.sheets.sheet import Sheet
 from eqrun.errors import CaseError, Fault
 from eqrun.table import Coded
-
-_SAMPLE = ("sample", "path", "scenario", "run", "draw", "id")
-_PERIOD = ("period", "stage", JOINED, "time", "t", "year", "month", "date", "datetime", "snapshot", "timestep", "week")
-_WEIGHT = ("probability", "prob", "weight")
 
 
 @dataclass(frozen=True)
@@ -30,8 +26,10 @@ class Samples:
 
 def read_samples(source: TableLike) -> Samples:
     """`sample,period` and a column per series, `sample,series` and one per period, or all three and a value."""
-    sheet = _with_keys(read_sheet(source, [*_SAMPLE, *_PERIOD, *_WEIGHT, "series"], likely=["samples"]))
-    sample, period, series = sheet.find(*_SAMPLE), sheet.find(*_PERIOD), sheet.find("series")
+    if isinstance(source, np.ndarray) and source.ndim in (2, 3) and source.size:
+        source = as_records(source)
+    sheet = with_keys(read_sheet(source, [*SAMPLE, *PERIOD, *WEIGHT, *SERIES], likely=["samples"]))
+    sample, period, series = sheet.find(*SAMPLE), sheet.find(*PERIOD), series_column(sheet)
     data = [column for column in range(len(sheet.header)) if column not in (sample, period, series)]
     message = "needs rows, and the columns sample and period with one more per series"
     if sample is None or not data or not sheet.lines:
@@ -39,7 +37,7 @@ def read_samples(source: TableLike) -> Samples:
     for column in (column for column in (sample, period, series) if column is not None and "" in sheet.texts(column)):
         line = sheet.line_of("", column)
         raise CaseError([sheet.fault((sheet.header[column],), "is blank", line, column)])
-    samples, numbers = Coded.of(sheet.texts(sample)), _finite(sheet, data)
+    samples, numbers = Coded.of(sheet.texts(sample)), finite(sheet, data)
     weights, weighted = _weights(sheet, samples, numbers, data)
     data, numbers = (
         [column for at, column in enumerate(data) if at != weighted],
@@ -52,7 +50,10 @@ def read_samples(source: TableLike) -> Samples:
         coded = Coded.of(sheet.texts(column))
         return Coded(coded.codes[:, None], coded.names)
 
-    by_column = Coded(np.arange(len(data))[None], [sheet.header[column] for column in data])
+    headings = [sheet.header[column] for column in data]
+    if period is None and all(re.fullmatch(r"X\d+", heading) for heading in headings):
+        headings = [heading[1:] for heading in headings]  # R's way to write a number as a heading
+    by_column = Coded(np.arange(len(data))[None], headings)
     periods = by_column if period is None else by_row(period)
     kinds = by_row(series) if series is not None else Coded.of(["value"]) if period is None else by_column
     values = _as_array(sheet, [by_row(sample), periods, kinds], numbers)
@@ -65,42 +66,16 @@ def read_samples(source: TableLike) -> Samples:
     return Samples(sheet.file, names, ordered, list(kinds.names), values[kept][:, order], weights[kept], notes)
 
 
-def _with_keys(sheet: Sheet) -> Sheet:
-    """An index without a heading is the sample or the period if no column is, and otherwise numbers the rows."""
-    joined = with_one_time_key(sheet)
-    sheet = joined if joined.find("period", "stage") is None else sheet
-    index = [at for at, heading in enumerate(sheet.header) if not heading]
-    lacking = [keys[0] for keys in (_SAMPLE, _PERIOD) if sheet.find(*keys) is None]
-    # With a column per period, each sample has one row per series.
-    if "period" in lacking and index:
-        keys = [sheet.texts(at) for at in (sheet.find(*_SAMPLE), sheet.find("series")) if at is not None]
-        is_wide = len(index) == 1 if "sample" in lacking else len(set(zip(*keys, strict=True))) == len(sheet.lines)
-        lacking = lacking[:-1] if is_wide else lacking
-    named = dict(zip(reversed(index), reversed(lacking), strict=False))
-    return replace(sheet, header=[named.get(at, heading) for at, heading in enumerate(sheet.header)]).without_index()
-
-
-def _finite(sheet: Sheet, columns: list[int]) -> np.ndarray:
-    numbers = sheet.numbers(columns)
-    wrong = [(row, columns[at]) for row, at in np.argwhere(~np.isfinite(numbers))[: limits.FAULTS_PER_VALUE]]
-    if wrong:
-        raise CaseError(
-            sheet.fault(
-                (sheet.header[at],), f"must be finite; found {sheet.texts(at)[row] or 'nothing'}", sheet.lines[row], at
-            )
-            for row, at in wrong
-        )
-    return numbers
-
-
 def _weights(sheet: Sheet, samples: Coded, numbers: np.ndarray, data: list[int]) -> tuple[np.ndarray, int]:
     """Per sample; and the place in `data` of the column that gives them, or -1."""
     equal = np.ones(len(samples.names)), -1
-    if (column := sheet.find(*_WEIGHT)) is None:
+    if (column := sheet.find(*WEIGHT, "p")) is None:
         return equal
-    given, is_probability = numbers[:, data.index(column)], sheet.keys[column] != "weight"
+    given, is_probability = numbers[:, data.index(column)], not sheet.keys[column].startswith("weight")
     weights = given[np.unique(samples.codes, return_index=True)[1]]
     wrong = np.flatnonzero((given != weights[samples.codes]) | (given < 0) | ~weights.any())
+    if sheet.keys[column] == "p" and (len(wrong) or abs(weights.sum() - 1) > 1e-3):
+        return equal  # a price
     if len(wrong) and not is_probability:
         sheet.notes.append(
             sheet.fault((), f"{sheet.header[column]!r} was taken for a series, not the samples' weights")

@@ -11,8 +11,8 @@ from eqrun.case.model.fields import TABLE_ENDINGS
 from eqrun.case.suggest import nearest
 from eqrun.errors import CaseError, Fault
 
-_ENDING = re.compile(rf"\.(?:{'|'.join(TABLE_ENDINGS)})", re.IGNORECASE)
-_FACTOR = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_ENDING = re.compile(rf"\.(?:{'|'.join(TABLE_ENDINGS)})(?:\.gz)?", re.IGNORECASE)
+_FACTOR = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?%?"
 _TABLE_NAME = re.compile(
     rf"((?:{_FACTOR} *\* *)?)(.+?{_ENDING.pattern})(?:#(.+?))?((?: *\* *{_FACTOR})*)", re.IGNORECASE
 )
@@ -32,7 +32,8 @@ def table_name(value: Any) -> TableName | None:
     text = os.fspath(value) if isinstance(value, os.PathLike) else value
     if not isinstance(text, str) or "." not in text or not (found := _TABLE_NAME.fullmatch(text)):
         return None
-    factors = [float(factor) for factor in (found[1] + found[4]).split("*") if factor.strip()]
+    texts = filter(None, map(str.strip, (found[1] + found[4]).split("*")))
+    factors = [float(text[:-1]) / 100 if text.endswith("%") else float(text) for text in texts]
     return TableName(found[2], (found[3] or "").strip(), math.prod(factors))
 
 

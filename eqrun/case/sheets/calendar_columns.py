@@ -3,18 +3,19 @@
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from eqrun.case.sheets.moments import AmbiguousDate, Span, every_moment
+from eqrun.case.sheets.moments import AmbiguousDate, Span, every_moment, month_number
 from eqrun.case.sheets.sheet import Column, Sheet
 from eqrun.errors import CaseError
 
 JOINED = "timestamp"
-_WITHIN_A_DAY = ("hour", "hour_ending", "period", "time")
+_DATE_PARTS = (("year", "jahr"), ("month", "monat"), ("day", "tag"), ("date", "datum"))
+_WITHIN_A_DAY = ("hour", "hour_ending", "period", "time", "stunde", "uhrzeit")
 _PERIODS_A_DAY = (24, 48, 96, 288)
 
 
 def with_one_time_key(sheet: Sheet, clock: bool = True) -> Sheet:
     """The sheet itself if it has no such columns. Without `clock`, only the parts of the date are joined."""
-    year, month, day, date = (sheet.find(key) for key in ("year", "month", "day", "date"))
+    year, month, day, date = (sheet.find(*keys) for keys in _DATE_PARTS)
     within = sheet.find(*_WITHIN_A_DAY)
     if year is not None and month is not None and _are_whole(sheet, used := [year, month, *_some(day)]):
         days = _days(sheet, used)
@@ -42,8 +43,10 @@ def _some(column: int | None) -> list[int]:
 
 
 def _whole(sheet: Sheet, column: int) -> list[int]:
-    """Nothing unless every cell is a whole number."""
+    """Nothing unless every cell is a whole number, or a month's name."""
     digits = [cell.removesuffix(".0") for cell in sheet.texts(column)]
+    if sheet.keys[column] == "month":
+        digits = [str(month_number(cell) or cell) for cell in digits]
     return list(map(int, digits)) if all(cell.isdecimal() and len(cell) < 5 for cell in digits) else []
 
 
@@ -75,7 +78,8 @@ def _times(sheet: Sheet, column: int) -> list[timedelta]:
     if not (counts := _whole(sheet, column)):
         moments = every_moment(sheet.texts(column), "day_first")
         is_clock = all(moment.span is Span.TIME_OF_DAY for moment in moments)
-        return [moment.start.replace(tzinfo=None) - datetime(1970, 1, 1) for moment in moments] if is_clock else []
+        midnight = datetime(1970, 1, 1, int(sheet.keys[column] == "hour_ending"))
+        return [moment.start.replace(tzinfo=None) - midnight for moment in moments] if is_clock else []
     key, last = sheet.keys[column], max(counts)
     first = int(min(counts) > 0 and (key in ("period", "hour_ending") or last >= 24))
     # The day on which daylight saving ends is an hour longer.

@@ -13,6 +13,7 @@ TIME_WORDS = frozenset(
 _UNIT = re.compile(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\]|(?:\s+in\s+|[\s,/]*)%|[\s_](?:pct|percent))$", re.IGNORECASE)
 _PERCENT = re.compile(r"%|per ?cent|pct|prozent", re.IGNORECASE)
 _GAP = re.compile(r"[\s_-]+")
+_NOT_IN_R = re.compile(r"[^\w.]")
 
 
 def without_unit(heading: str) -> str:
@@ -22,6 +23,11 @@ def without_unit(heading: str) -> str:
 def heading_key(heading: str) -> str:
     """`Quadratic Cost (EUR)` gives `quadratic_cost`."""
     return (heading if heading.isalnum() else _GAP.sub("_", without_unit(heading))).casefold()
+
+
+def as_in_r(name: str) -> str:
+    """The heading once R's `read.csv` has had it: `north sea` is `north.sea`, and `2030` is `X2030`."""
+    return "X" * (not name[:1].isalpha()) + _NOT_IN_R.sub(".", name)
 
 
 def means_percent(heading: str) -> bool:

@@ -79,6 +79,11 @@ def every_moment(texts: Sequence[str], order: str | None = None) -> list[Moment]
     return list(filter(None, moments)) if all(moments) else []
 
 
+def month_number(text: str) -> int | None:
+    """Of `Jan` or `January`."""
+    return _MONTHS.index(short) + 1 if text.isalpha() and (short := text[:3].lower()) in _MONTHS else None
+
+
 def from_serial(text: str) -> Moment | None:
     """A spreadsheet's date that has lost its format: the days since 1900, from 1982 to 2119."""
     if not re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", text):

@@ -1,9 +1,12 @@
 """Read a table from a file of any format, or from a data frame."""
 
+import io
 import os
+import zlib
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from eqrun.case import limits
 from eqrun.case.documents.file_names import is_frame, split_sheet
 from eqrun.case.documents.text_file import read_bytes
 from eqrun.case.sheets.formats.delimited import read_delimited
@@ -16,6 +19,7 @@ from eqrun.errors import CaseError, Fault
 
 # A path, `book.xlsx#Sheet`, a pandas or polars frame, an Arrow table or a structured NumPy array.
 TableLike = Any
+_GZIP = b"\x1f\x8b"
 
 
 def read_sheet(
@@ -41,6 +45,8 @@ class TableFile:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.file, self._raw = os.fspath(path), read_bytes(path)
+        if self._raw.startswith(_GZIP):
+            self._raw = _unzipped(self._raw, self.file)
         self.book = Workbook(self._raw, self.file) if self._raw.startswith(WORKBOOK_MARKS) else None
 
     def read(self, sheet_name: str, known: Vocabulary, options: Options) -> Sheet:
@@ -49,3 +55,15 @@ class TableFile:
         if self._raw.startswith(b"PAR1") or self.file.lower().endswith(".parquet"):
             return tidied(read_parquet(self._raw, self.file, options), known)
         return tidied(read_delimited(self._raw, self.file, known, options), known)
+
+
+def _unzipped(raw: bytes, file: str) -> bytes:
+    import gzip
+
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise CaseError([Fault((), f"is a damaged gzip file: {error}", file)]) from None
+    if len(content) > limits.FILE_BYTES:
+        raise CaseError([Fault((), f"unpacks to more than the limit of {limits.FILE_BYTES >> 20} MiB", file)])
+    return content

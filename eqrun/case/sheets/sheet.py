@@ -149,6 +149,13 @@ class Sheet:
     def without_index(self) -> "Sheet":
         return self.without(at for at, heading in enumerate(self.header) if not heading)
 
+    def with_header_as_a_row(self, header: list[str]) -> "Sheet":
+        """For a file that turns out to have no header."""
+        columns = [
+            Column([first, *one.texts], None, one.letter) for first, one in zip(self.header, self.columns, strict=True)
+        ]
+        return replace(self, header=header, columns=columns, lines=[self.header_line or 0, *self.lines])
+
     def only(self, rows: Sequence[int]) -> "Sheet":
         columns = [column.only(rows) for column in self.columns]
         return replace(self, columns=columns, lines=[self.lines[row] for row in rows])

@@ -32,6 +32,9 @@ def tidied(sheet: Sheet, known: Vocabulary) -> Sheet:
             heading = ""
         if not heading and not sheet.columns[at].filled().any():
             dropped.append(at)
+        elif not heading and not is_leading and _is_jotted(sheet, at):
+            sheet.notes.append(sheet.fault((), "a column of text without a heading was left out", column=at))
+            dropped.append(at)
         elif not heading and not is_leading:
             faults.append(sheet.fault((), f"column {at + 1} has values but no heading", column=at))
         is_leading = is_leading and not heading
@@ -47,6 +50,13 @@ def tidied(sheet: Sheet, known: Vocabulary) -> Sheet:
 def _is_notes(sheet: Sheet, column: int, known: Vocabulary) -> bool:
     heading = sheet.header[column]
     return heading.startswith("#") or (heading not in known.words and bool(_NOTES.fullmatch(sheet.keys[column])))
+
+
+def _is_jotted(sheet: Sheet, column: int) -> bool:
+    """Remarks beside a workbook's table. In a text file they might be cells that a stray separator has shifted."""
+    is_beside = bool(sheet.columns[column].letter) and not any(sheet.header[column:])
+    cells = sheet.texts(column)
+    return is_beside and not all(cells) and not any(map(looks_like_number, cells))
 
 
 def _is_index(sheet: Sheet, column: int, known: Vocabulary) -> bool:

@@ -1,11 +1,11 @@
 """Match a table's headings and keys to the names that a case knows."""
 
 import re
-from collections.abc import Collection, Container, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from functools import cached_property
 from unicodedata import normalize
 
-from eqrun.case.sheets.headings import heading_key
+from eqrun.case.sheets.headings import as_in_r, heading_key
 from eqrun.case.sheets.moments import (
     Moment,
     Span,
@@ -24,21 +24,31 @@ _SHOWN = 3
 
 
 class Spellings:
-    """Finds a name as typed or, where only one fits, in any letter case and with any unit."""
+    """Finds a name as typed or, where only one fits, in any letter case, with any unit, or as R rewrites it."""
 
     def __init__(self, names: Iterable[str]) -> None:
         self.names = dict.fromkeys(names)
 
     @cached_property
     def _loose(self) -> dict[str, str | None]:
-        loose: dict[str, str | None] = {}
+        return self._by(heading_key)
+
+    @cached_property
+    def _from_r(self) -> dict[str, str | None]:
+        return self._by(as_in_r)
+
+    def _by(self, spelling: Callable[[str], str]) -> dict[str, str | None]:
+        found: dict[str, str | None] = {}
         for name in self.names:
-            key = heading_key(name)
-            loose[key] = None if key in loose else name
-        return loose
+            key = spelling(name)
+            found[key] = None if key in found else name
+        return found
 
     def get(self, heading: str) -> str | None:
-        return name if (name := whole(heading, self.names)) in self.names else self._loose.get(heading_key(heading))
+        if (name := whole(heading, self.names)) in self.names:
+            return name
+        may_be_rs = heading.startswith("X") or "." in heading
+        return self._loose.get(heading_key(heading)) or (self._from_r.get(heading) if may_be_rs else None)
 
 
 class Axis(Spellings):

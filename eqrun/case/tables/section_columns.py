@@ -1,5 +1,6 @@
 """The header of a section's table: which column has the names, and which field each other column gives."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ from eqrun.case.model import fields
 from eqrun.case.model.field_lookup import entry_annotation, field_names, is_list, key_mark, mark_of
 from eqrun.case.model.fields import Number
 from eqrun.case.model.top_level import TIME_SECTIONS, singular
-from eqrun.case.sheets.headings import TIME_WORDS, heading_key
+from eqrun.case.sheets.headings import TIME_WORDS, heading_key, means_percent
 from eqrun.case.sheets.moments import is_moment
 from eqrun.case.sheets.numerals import looks_like_number
 from eqrun.case.sheets.sheet import Sheet
@@ -16,6 +17,7 @@ from eqrun.case.suggest import nearest, unknown
 from eqrun.case.tables.names import Names, Spellings
 
 SCALE = "*"  # ends the path of a column such as `quantity.scale`
+_FROM_R = re.compile(r"(\w+(?:\.\w+)*)(?:\.\.(\w+(?:\.\w+)*)\.)?")
 
 
 @dataclass(frozen=True)
@@ -71,18 +73,29 @@ def field_of(heading: str, model: Any, names: Names, times: Spellings) -> tuple[
 
 
 def _field_name(text: str, model: Any, known: list[str], heading: str, path: list[str]) -> tuple[str, str]:
-    if heading_key(text) in known:
-        return heading_key(text), ""
+    if (key := heading_key(text)) in known or (key := _before_r(text, known)):
+        return key, ""
     head, _, rest = text.partition(".")
     if (key := heading_key(head)) in known:
         return key, rest
     for group in known:
         if key.startswith(group + "_") and field_names(entry_annotation(model, group)):
             return group, key.removeprefix(group + "_") + "." + rest
+    if heading_key(text) == "scale" and "quantity" in known:
+        raise ValueError(f"unknown column {heading!r}; say what it scales, as in `quantity.scale`")
     message = unknown("column", heading if path else head, [".".join([*path, name]) for name in known])
     raise ValueError(
         message + ("" if message.endswith("?") else ". To keep a column of notes, start its heading with #")
     )
+
+
+def _before_r(text: str, known: list[str]) -> str:
+    """The field that R has turned from `Quadratic cost (EUR)` into `Quadratic.cost..EUR.`, if any."""
+    # Of a per cent sign R leaves only a dot, so a unit must be words to be passed over.
+    if not (found := _FROM_R.fullmatch(text)) or means_percent(f"x ({found[2]})"):
+        return ""
+    key = heading_key(found[1].replace(".", " "))
+    return key if key in known and heading_key(found[1].partition(".")[0]) not in set(known) - {key} else ""
 
 
 def _key(text: str, spellings: Spellings) -> tuple[str, str]:

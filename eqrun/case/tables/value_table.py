@@ -17,6 +17,7 @@ from eqrun.case.model.series import Series
 from eqrun.case.model.top_level import singular
 from eqrun.case.sheets.sheet import Sheet
 from eqrun.case.tables.by_position import by_position
+from eqrun.case.tables.headless import with_header
 from eqrun.case.tables.key_columns import AXES, PARTNERS, KeyColumns, Known
 from eqrun.case.tables.number_columns import NumberColumns
 from eqrun.case.tables.row_keys import RowKeys
@@ -41,7 +42,7 @@ class ValueTable:
     """One table, as the components of one section read it. Its methods raise CaseError."""
 
     def __init__(self, sheet: Sheet, known: Known) -> None:
-        if not sheet.lines:
+        if not (sheet := with_header(sheet, known)).lines:
             raise CaseError([sheet.fault((known.section,), "has a header but no rows")])
         keys = KeyColumns.of(sheet, known)
         self.sheet, self.known, self.roles = keys.sheet, known, keys.roles

@@ -1,11 +1,12 @@
 """The sheets of Excel and OpenDocument workbooks, with the values that a spreadsheet program shows."""
 
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -17,7 +18,7 @@ from eqrun.case.sheets.headings import Vocabulary, heading_key, means_percent
 from eqrun.case.sheets.moments import to_second
 from eqrun.case.sheets.numerals import Stored
 from eqrun.case.sheets.sheet import Options, Sheet, check_cells
-from eqrun.case.suggest import unknown
+from eqrun.case.suggest import nearest, unknown
 from eqrun.errors import CaseError, Fault
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -41,7 +42,8 @@ class Workbook:
         if name := next(filter(None, map(self._named, [wanted] if wanted else likely)), None):
             return name
         if wanted:
-            raise self._error(unknown("sheet", wanted, self.names))
+            hint = " A column is chosen with FILE#SHEET#COLUMN" if re.search("[!:]", wanted) else ""
+            raise self._error(unknown("sheet", wanted, self.names) + hint)
         filled = self._visible if len(self._visible) == 1 else [one for one in self._visible if self._cells(one)[0]]
         if len(filled) > 1:
             raise self._error(f"has several sheets; choose one of {', '.join(filled[:12])} with FILE#SHEET")
@@ -57,7 +59,15 @@ class Workbook:
         for length in range(len(pieces) - 1, 0, -1):
             if name := self._named("#".join(pieces[:length])):
                 return name, "#".join(pieces[length:])
-        return (self.names[0], part) if len(self.names) == 1 == len(pieces) else (self.sheet_name(pieces[0]), "")
+        if len(self.names) == 1 == len(pieces) and not self._looks_like_a_sheet(part):
+            return self.names[0], part
+        return self.sheet_name(pieces[0]), ""
+
+    def _looks_like_a_sheet(self, part: str) -> bool:
+        """A slip in the only sheet's name, or Excel's `Sheet!B`, that no cell of the sheet holds."""
+        if not nearest(re.split("[!:]", part)[0], self.names, 0.8):
+            return False
+        return heading_key(part) not in {heading_key(cell) for row in self._cells(self.names[0])[0] for cell in row}
 
     def read(self, name: str, known: Vocabulary, options: Options) -> Sheet:
         file, (grid, extras) = f"{self.file}#{name}", self._cells(name)
@@ -119,6 +129,9 @@ def _texts(cells: tuple[Any, ...]) -> list[str]:
         if isinstance(cell, date):
             at = to_second(cell) if isinstance(cell, datetime) else datetime.combine(cell, time())
             return str(at if has_times else cell)
+        if isinstance(cell, timedelta):  # a time in a format that goes up to 24:00
+            minutes, seconds = divmod(round(cell.total_seconds()), 60)
+            return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
         return str(cell).replace("\u200b", "").replace("\ufeff", "").strip()
 
     return list(map(text, cells))
