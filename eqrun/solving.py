@@ -64,7 +64,7 @@ def solve(
         on_warnings([str(warning) for warning in (*market.warnings, *likely_slips(market))])
     seconds = {"read": case.seconds, "build": time.perf_counter() - began, "solve": 0.0, "write": 0.0}
     deadline = time.time() + (time_limit or math.inf)
-    tolerance = tol or default_tolerance(method)
+    tolerance = tol or default_tolerance(method, variant)
     options = Options(variant, solver, tolerance, max_iterations, deadline, workers, cluster, price_path, on_iteration)
     return solve_market(market, method, replace(options, starts=starts, equilibrium=equilibrium), seconds)[0]
 
