@@ -12,6 +12,7 @@ from eqrun.problem.problem import Infeasible, Unbounded
 _LISTED = 8
 _SHORTFALLS = {
     "load": "{who} cannot be served{when}: it is short by {amount}",
+    "export": "{who} is negative{when}, and {amount} of what it feeds in has nowhere to go",
     "sales": "{who}: minimum_sales cannot be met{when}: it is short by {amount}",
     "output": "{who} cannot run at its minimum{when}: {amount} has nowhere to go, or exceeds a limit",
     "stock": "{who} cannot reach its final or minimum stock{when}: it is short by {amount}",
@@ -24,9 +25,11 @@ def explain_infeasibility(market: Market, short: Infeasible) -> str:
     variables, rows = market.builder.families
     unit = market.case.spec.units.quantity
     lines = []
-    for family, who, when, amount in _largest(market, variables, short.below + short.above):
+    for family, who, when, amount in _largest(market, variables, short.below - short.above):
+        what = "export" if family.what == "load" and amount < 0 else family.what
+        amount = abs(amount)
         sized = f"{amount:.6g} {unit}".strip() if not family.what.startswith("stock") else f"{amount:.6g}"
-        template = _SHORTFALLS.get(family.what, "{who}: the limit on its {what} cannot be kept{when}, by {amount}")
+        template = _SHORTFALLS.get(what, "{who}: the limit on its {what} cannot be kept{when}, by {amount}")
         lines.append(template.format(who=who, when=when, amount=sized, what=family.what))
     for family, who, when, amount in _largest(market, rows, np.abs(short.rows)):
         lines.append(f"{who}: the {family.what} cannot be kept{when}: it is off by {amount:.6g}")
@@ -47,6 +50,6 @@ def explain_unboundedness(market: Market, ray: Unbounded) -> str:
 
 def _largest(market: Market, families: list[Family], amounts: np.ndarray) -> Iterator[tuple[Family, str, str, float]]:
     positions = np.flatnonzero(amounts)
-    for position in positions[np.argsort(-amounts[positions].astype(np.float32), kind="stable")][:_LISTED]:
+    for position in positions[np.argsort(-np.abs(amounts[positions]).astype(np.float32), kind="stable")][:_LISTED]:
         family = next(family for family in families if family.index.max(initial=-1) >= position)
         yield family, *family.describe(position, market.case.timeline), amounts[position]
