@@ -12,7 +12,6 @@ from eqrun.case.model.fields import (
     CommodityName,
     FirmName,
     Grain,
-    LeafAmount,
     Lifetime,
     Names,
     NodeName,
@@ -21,6 +20,8 @@ from eqrun.case.model.fields import (
     PerState,
     Range,
     SlotAmount,
+    SlotCeiling,
+    SlotFloor,
     SlotLimit,
     SlotShare,
     StateAmount,
@@ -30,6 +31,7 @@ from eqrun.case.model.fields import (
 
 _Resource = Annotated[str, Names("resources")]
 _Efficiency = Annotated[Any, Number(Grain.SLOT, Range.EFFICIENCY)]
+_CAPACITY_USES_NOTE = "`{resource: amount}` per unit of installed capacity and period."
 _TECHNOLOGY_NOTE = "A label by which results are grouped."
 _USERS_NOTE = "The firms that may use it. By default all that reach it."
 
@@ -66,12 +68,12 @@ class PowerCost(Fields):
 class Asset(Fields):
     capacity: SlotLimit = Field(math.inf, description="The highest rate.")
     availability: SlotAmount = Field(1.0, description="The share of installed capacity that can be used.")
+    minimum: SlotAmount = Field(0.0, description="The lowest rate.")
+    maximum: SlotLimit = Field(math.inf, description="The highest rate, however much is installed.")
     cost: PerSlot = Field(0.0, description="Running cost per unit of energy.")
     quadratic_cost: SlotAmount = Field(0.0, description="Adds this x rate^2 to the cost per unit of time.")
     expansion: Expansion | None = Field(None, description="Lets capacity be added.")
-    capacity_uses: dict[_Resource, PerState] = Field(
-        {}, description="`{resource: amount}` per unit of installed capacity and period."
-    )
+    capacity_uses: dict[_Resource, PerState] = Field({}, description=_CAPACITY_USES_NOTE)
     capacity_earns: dict[_Resource, PerState] = Field({}, description="The opposite of `capacity_uses`.")
     technology: str | None = Field(None, description=_TECHNOLOGY_NOTE)
 
@@ -98,8 +100,9 @@ class Plant(CurvedAsset):
     firm: FirmName = Field(description="The owner.")
     node: NodeName = Field(description="Where it produces.")
     commodity: CommodityName | None = Field(None, description=COMMODITY_NOTE)
-    capacity: Annotated[Any, Number(Grain.SLOT, Range.LIMIT)] = Field(math.inf, description="The highest rate.")
-    minimum: PerSlot = Field(0.0, description="The lowest rate. Below 0, the plant may consume.")
+    capacity: SlotCeiling = Field(math.inf, description="The highest rate.")
+    minimum: SlotFloor = Field(0.0, description="The lowest rate. Below 0, the plant may consume.")
+    maximum: SlotCeiling = Field(math.inf, description="The highest rate, however much is installed.")
     minimum_share: PerSlot = Field(
         0.0, description="The lowest rate, as a share of installed capacity. Below 0, the plant may consume."
     )
@@ -113,8 +116,18 @@ class Arc(CurvedAsset):
     origin: NodeName = Field(alias="from", description="Where the flow enters.")
     to: NodeName = Field(description="Where it leaves.")
     commodity: CommodityName | None = Field(None, description=COMMODITY_NOTE)
-    minimum: SlotAmount = Field(0.0, description="The lowest flow.")
+    minimum: SlotFloor = Field(0.0, description="The lowest flow. Below 0, it may run backwards.")
+    maximum: SlotCeiling = Field(math.inf, description="The highest flow, however much is installed.")
+    minimum_share: PerSlot = Field(
+        0.0, description="The lowest flow, as a share of installed capacity. Below 0, it may run backwards."
+    )
     loss: Annotated[Any, Number(Grain.SLOT, Range.LOSS)] = Field(0.0, description="The share lost on the way.")
+    efficiency: SlotAmount = Field(
+        1.0, description="What arrives per unit that enters, before `loss`. It may exceed 1."
+    )
+    byproducts: dict[NodeName, PerSlot] = Field(
+        {}, description="`{node: amount}` that also arrives there per unit that enters. Below 0, it is used up there."
+    )
     two_way: bool = Field(False, description="Both directions share the capacity; each has the costs and the loss.")
     users: list[FirmName] | None = Field(None, description=_USERS_NOTE)
 
@@ -131,8 +144,10 @@ class Line(Fields):
     capacity: SlotLimit = Field(math.inf, description="The highest flow, both ways.")
     availability: SlotAmount = Field(1.0, description="The share of installed capacity in use. At 0 the line is open.")
     expansion: Expansion | None = Field(None, description="Lets capacity be added. The reactance stays.")
-    minimum_flow: PerSlot = Field(None, description="A signed lower limit, on top of `capacity`.")
-    maximum_flow: PerSlot = Field(None, description="A signed upper limit, on top of `capacity`.")
+    capacity_uses: dict[_Resource, PerState] = Field({}, description=_CAPACITY_USES_NOTE)
+    capacity_earns: dict[_Resource, PerState] = Field({}, description="The opposite of `capacity_uses`.")
+    minimum_flow: SlotFloor = Field(None, description="A signed lower limit, on top of `capacity`.")
+    maximum_flow: SlotCeiling = Field(None, description="A signed upper limit, on top of `capacity`.")
     phase_shift: PerSlot = Field(0.0, description="A fixed angle shift, in units of reactance x flow.")
     technology: str | None = Field(None, description=_TECHNOLOGY_NOTE)
 
@@ -160,27 +175,41 @@ class Storage(Asset):
     expansion: StorageExpansion | None = Field(None, description="Lets discharge capacity be added.")
     charge_capacity: SlotLimit = Field(0.0, description="The highest rate of charge.")
     charge_availability: SlotAmount = Field(1.0, description="The share of the charge capacity that can be used.")
+    minimum_charge: SlotAmount = Field(0.0, description="The lowest rate of charge.")
+    maximum_charge: SlotLimit = Field(math.inf, description="The highest rate of charge, however much is installed.")
     charge_cost: PerSlot = Field(0.0, description="Running cost per unit of energy charged.")
     charge_expansion: Expansion | None = Field(None, description="Lets charge capacity be added by itself.")
-    efficiency: _Efficiency = Field(1.0, description="The share of the charge that is stored.")
+    efficiency: SlotShare = Field(1.0, description="The share of the charge that is stored.")
     discharge_efficiency: _Efficiency = Field(1.0, description="The share of what leaves the stock that is delivered.")
     standing_loss: Annotated[Any, Number(Grain.SLOT, Range.LOSS)] = Field(
         0.0, description="The share of the stock that is lost per hour."
     )
     volume: StateLimit = Field(math.inf, description="The most energy in stock after each step.")
     volume_expansion: Expansion | None = Field(None, description="Lets volume be added by itself.")
+    volume_uses: dict[_Resource, PerState] = Field(
+        {}, description="`{resource: amount}` per unit of installed volume and period. Below 0, it earns."
+    )
+    drawdown_uses: dict[_Resource, PerState] = Field(
+        {}, description="`{resource: amount}` per unit by which the stock falls over a period. A rise earns as much."
+    )
     holding_cost: PerSlot = Field(0.0, description="Cost per unit in stock and hour.")
-    minimum_stock: SlotAmount = Field(0.0, description="The least that all holders keep together after each step.")
-    maximum_stock: SlotLimit = Field(math.inf, description="The most that all holders keep together after each step.")
-    minimum_fill: SlotShare = Field(0.0, description="As `minimum_stock`, but a share of the installed volume.")
-    maximum_fill: SlotShare = Field(1.0, description="As `maximum_stock`, but a share of the installed volume.")
+    minimum_stock: SlotFloor = Field(0.0, description="The least that all holders keep together after each step.")
+    maximum_stock: SlotCeiling = Field(math.inf, description="The most that all holders keep together after each step.")
+    minimum_fill: PerSlot = Field(0.0, description="As `minimum_stock`, but a share of the installed volume.")
+    maximum_fill: SlotAmount = Field(1.0, description="As `maximum_stock`, but a share of the installed volume.")
     initial: Annotated[Any, Number(Grain.ROOT, Range.NOT_NEGATIVE)] = Field(
         0.0, description="Stock at the start. In open storage, `{firm: stock}`."
     )
-    final: LeafAmount = Field(None, description="The least stock at the end. By default each holder's `initial`.")
+    final: Annotated[Any, Number(Grain.LEAF, Range.FLOOR)] = Field(
+        None, description="The least stock at the end. By default each holder's `initial`."
+    )
     cyclic: bool = Field(False, description="Each holder chooses its opening stock, and ends with the same.")
+    per_period: bool = Field(
+        False, description="Each period starts afresh: `initial`, `final` or `cyclic` holds in each."
+    )
     inflow: PerState = Field(0.0, description="Energy per period. It may be spilled. Below 0, it must be given up.")
     inflow_rate: PerSlot = Field(0.0, description="Inflow as a rate, on top of `inflow`.")
+    spill_cost: PerSlot = Field(0.0, description="Cost per unit of inflow that is spilled.")
     throughput: StateLimit = Field(math.inf, description="The most energy released per period.")
 
     @property

@@ -33,6 +33,7 @@ class Range(StrEnum):
 
     ANY = "finite"
     LIMIT = "a number or .inf"
+    FLOOR = "a number or -.inf"
     POSITIVE = "positive"
     NEGATIVE = "negative"
     NOT_NEGATIVE = "0 or more"
@@ -48,6 +49,7 @@ class Range(StrEnum):
 _HOLDS = {
     Range.ANY: math.isfinite,
     Range.LIMIT: lambda v: v > -math.inf,
+    Range.FLOOR: lambda v: v < math.inf,
     Range.POSITIVE: lambda v: 0 < v < math.inf,
     Range.NEGATIVE: lambda v: -math.inf < v < 0,
     Range.NOT_NEGATIVE: lambda v: 0 <= v < math.inf,
@@ -130,7 +132,8 @@ class Number:
         """A range is an interval, perhaps without 0, so the extremes decide."""
         sizes = abs(series.numbers)
         extremes = series.numbers[[series.numbers.argmin(), series.numbers.argmax(), sizes.argmin()]]
-        return all(map(_HOLDS[self.range], extremes)) and sizes.max() <= limits.LARGEST
+        largest = sizes.max(initial=0.0, where=sizes != math.inf)
+        return all(map(_HOLDS[self.range], extremes)) and largest <= limits.LARGEST
 
     def _series(self, found: dict[Any, Any]) -> dict[str, Varying] | None:
         """A long mapping of plain, right numbers in one go. For anything else, None."""
@@ -182,6 +185,8 @@ BlockName = Annotated[str, Names("blocks")]
 PerSlot = Annotated[Any, Number(Grain.SLOT)]
 SlotAmount = Annotated[Any, Number(Grain.SLOT, Range.NOT_NEGATIVE)]
 SlotLimit = Annotated[Any, Number(Grain.SLOT, Range.NOT_NEGATIVE_LIMIT)]
+SlotFloor = Annotated[Any, Number(Grain.SLOT, Range.FLOOR)]
+SlotCeiling = Annotated[Any, Number(Grain.SLOT, Range.LIMIT)]
 PerBlock = Annotated[Any, Number(Grain.BLOCK)]
 BlockAmount = Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE)]
 BlockShare = Annotated[Any, Number(Grain.BLOCK, Range.SHARE)]

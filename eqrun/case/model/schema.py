@@ -134,7 +134,7 @@ def _kind(field: dict[str, Any]) -> str:
     if "$ref" in field:
         return f"[{_models_in(field)[0]}](#{_models_in(field)[0].lower()})"
     if "x-varies" in field:
-        bounded = field["x-range"] not in ("finite", "a number or .inf")
+        bounded = field["x-range"] not in ("finite", "a number or .inf", "a number or -.inf")
         return _VARIES[Grain(field["x-varies"])] + (f", {field['x-range']}" if bounded else "")
     if "enum" in field:
         return " or ".join(f"`{choice}`" for choice in field["enum"])

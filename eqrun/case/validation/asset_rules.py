@@ -21,6 +21,9 @@ def asset_faults(spec: Spec) -> Iterator[Fault]:
         for name, link in getattr(spec, section).items():
             if link.origin == link.to:
                 yield Fault((section, name, "to"), f"is the same node as `from` ({link.to})")
+    for name, arc in spec.arcs.items():
+        if arc.two_way and arc.byproducts:
+            yield Fault(("arcs", name, "byproducts"), "does not go with `two_way`; give each direction its own arc")
     ordered = is_chronological(spec)
     for section in ("plants", "arcs", "converters"):
         for name, asset in getattr(spec, section).items():
@@ -37,6 +40,8 @@ def _storage(spec: Spec, storage: Storage) -> Iterator[Fault]:
     for field in ("initial", "final"):
         if storage.cyclic and getattr(storage, field):
             yield Fault((field,), "does not go with `cyclic`, which chooses the opening stock and ends with the same")
+    if storage.cyclic and storage.drawdown_uses:
+        yield Fault(("drawdown_uses",), "does not go with `cyclic`: such a stock ends as it began")
     if storage.firm is not None:
         if storage.users is not None:
             yield Fault(("users",), "is for open storage: only its owner uses a storage that has a `firm`")

@@ -25,6 +25,8 @@ def states_in_use(spec: Spec, timeline: Timeline, path: FieldPath, grain: Grain)
         return timeline.period == timeline.periods.index(str(path[1]))
     if path[0] == "resources" and path[2] in ("limit", "required") and spec.resources[str(path[1])].per == "horizon":
         return timeline.is_leaf
+    if path[0] == "storages" and path[2] in ("initial", "final") and spec.storages[str(path[1])].per_period:
+        return np.ones(timeline.states, dtype=bool)
     return {Grain.ROOT: timeline.is_root, Grain.LEAF: timeline.is_leaf}.get(grain)
 
 

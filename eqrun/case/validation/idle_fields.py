@@ -16,6 +16,7 @@ from eqrun.errors import Fault
 
 Found = Iterator[tuple[str, str]]  # a field, with dots between its parts, and a message
 _PER_CENT = 2.0  # an availability above this was hardly meant as a share
+_GAIN = 20.0  # nor was such an efficiency: heat pumps stay well below it
 
 
 def idle_fields(spec: Spec, values: Values) -> Iterator[Fault]:
@@ -40,6 +41,8 @@ def _capacity(asset: Any, values: Values) -> Found:
             yield "availability", f"is a share, so {share.max():g} means that many times the installed capacity"
         elif asset.capacity == np.inf and ((share > 0) & (share != 1)).any():
             yield "availability", "has no effect above 0, since `capacity` is unlimited"
+    if hasattr(asset, "byproducts") and (most := np.max(values.resolve(asset.efficiency, Grain.SLOT))) > _GAIN:
+        yield "efficiency", f"is a factor, so {most:g} means that many units arrive for each that enters"
     for field in (field for field in RAMPS if field in given):
         if asset.capacity == np.inf:
             yield field, "has no effect: it is a share of `capacity`, which is unlimited"
@@ -78,6 +81,13 @@ def _storage(storage: Storage, values: Values) -> Found:
         for field, neutral in (("efficiency", 1), ("charge_availability", 1), ("charge_cost", 0)):
             if getattr(storage, field) != neutral:
                 yield field, "has no effect: it is on charging, and `charge_capacity` is 0"
+    if storage.spill_cost and not (storage.inflow or storage.inflow_rate):
+        yield "spill_cost", "has no effect: only inflow can be spilled, and there is none"
+    if storage.per_period and len(values.timeline.periods) == 1:
+        yield "per_period", "has no effect with only one period"
+    for field in ("minimum_fill", "maximum_fill"):
+        if (most := np.max(values.resolve(getattr(storage, field), Grain.SLOT))) > _PER_CENT:
+            yield field, f"is a share, so {most:g} means that many times the installed volume"
     for field in ("volume", "charge_capacity"):
         if plan and getattr(plan, field) and getattr(storage, field) == np.inf:
             yield f"expansion.{field}", f"has no effect: `{field}` is unlimited already; set it, to 0 for a new asset"

@@ -47,6 +47,10 @@ def value_faults(spec: Spec, values: Values) -> Iterator[Fault]:
     """What shows only once the numbers that vary are resolved."""
     if not any(np.any(values.resolve(block.hours, Grain.STATE)) for block in spec.blocks.values()):
         yield Fault(("blocks", next(iter(spec.blocks)), "hours"), "some block must last longer than 0 hours")
+    for name, arc in spec.arcs.items():
+        for field in ("minimum", "minimum_share") if arc.two_way else ():
+            if np.min(values.resolve(getattr(arc, field), Grain.SLOT)) < 0:
+                yield Fault(("arcs", name, field), "must be 0 or more on a two-way arc, which runs backwards anyway")
     for name, storage in () if is_chronological(spec) else spec.storages.items():
         for field in _STOCK_LIMITS:
             limit = values.resolve(getattr(storage, field), Grain.SLOT)

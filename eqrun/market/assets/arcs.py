@@ -1,10 +1,12 @@
 """Arcs: an operator carries the firms' shipments at a tariff.
 
     the operator's flow = the sum of the firms' shipments      (the multiplier is the tariff)
-    a firm gives up its shipment at `from`, and gets (1 - loss) x that at `to`
+    a firm gives up its shipment at `from`, and gets efficiency x (1 - loss) x that at `to`
+    it also gets amount x its shipment at each node of `byproducts`
 
-The flow has the costs and limits of `rates`. A two-way arc has shipments, a flow, costs and a tariff in each
-direction, and its limits are on forward flow + backward flow.
+The flow has the costs and limits of `rates`. Where these let it fall below 0, so may the shipments, and the same
+equations hold. A two-way arc has instead shipments, a flow, costs and a tariff in each direction, and its limits are
+on forward flow + backward flow.
 """
 
 import numpy as np
@@ -29,6 +31,10 @@ class Arcs:
         origin, self._end = places.of(arcs, "origin"), places.of(arcs, "to")
         self._items = items = Items({"arc": Coded.of(names)}, builder.owners(Agent.ARC, names), origin)
         users = balances.may_take(origin) & balances.may_take(self._end) & places.admitted(arcs)
+        sides = [(item, node, amount) for item, arc in enumerate(arcs) for node, amount in arc.byproducts.items()]
+        maker = np.array([item for item, _, _ in sides], dtype=int)
+        outlet = np.array([places.at(node, arcs[item].commodity) for item, node, _ in sides], dtype=int)
+        np.logical_and.at(users, maker, balances.may_take(outlet))
         self._flow = Rates(builder, "arcs", items, Role.SERVICE, users.any(axis=1)[:, None, None])
 
         is_two_way = np.array([arc.two_way for arc in arcs], dtype=bool)
@@ -42,12 +48,18 @@ class Arcs:
 
         arc, firm = np.nonzero(users)
         kept = 1 - case.stack([arc.loss for arc in arcs], Grain.SLOT)
+        kept = kept * case.stack([arc.efficiency for arc in arcs], Grain.SLOT)
         self._shippers = items[arc].used_by(firm, places.firms)
-        self._shipments = builder.variables("shipment", self._shippers, Grain.SLOT, Role.SHIPMENT)
+        bounds = np.where(self._flow.reverses[arc, None, None], -np.inf, 0.0), np.inf
+        self._shipments = builder.variables("shipment", self._shippers, Grain.SLOT, Role.SHIPMENT, bounds)
         self._transport = Service(builder, "transport", items, forward)
         self._transport.sell(arc, self._shipments)
         balances.take(self._shipments, firm, origin[arc])
         balances.give(self._shipments, firm, self._end[arc], kept[arc])
+        side, user = np.nonzero(users[maker])
+        shipment = (np.cumsum(users).reshape(users.shape) - 1)[maker[side], user]
+        amounts = case.stack([amount for _, _, amount in sides], Grain.SLOT)
+        balances.give(self._shipments[shipment], user, outlet[side], amounts[side])
 
         self._returners = np.flatnonzero(is_two_way[arc])
         arc, firm = arc[self._returners], firm[self._returners]

@@ -7,11 +7,14 @@ An open line, with an availability of 0 or an infinite reactance, has a flow of 
 operator takes the wheeling fees of `balances` as given, and chooses flows and expansions.
 """
 
+from itertools import islice
+
 import numpy as np
 
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
 from eqrun.market.assets.arcs import flows_table
+from eqrun.market.assets.metering import Metered
 from eqrun.market.balances import Balances
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items
@@ -23,6 +26,8 @@ from eqrun.market.capacity.installed import Installed, Limit
 from eqrun.market.capacity.table import capacities_table
 from eqrun.problem.labels import Role
 from eqrun.table import Coded, Table
+
+_MOST_WARNINGS = 10
 
 
 class Lines:
@@ -49,6 +54,7 @@ class Lines:
         measure = builder.measure(items, Grain.SLOT, np.maximum(np.abs(lower), np.abs(upper)))
         self._flow = builder.variables("flow", items, Grain.SLOT, Role.FLOW, (lower, upper), in_service, measure)
         self._limits = [limit.add_rows(builder, "capacity", items, self._flow, measure) for limit in limits]
+        self.metered = Metered("lines", lines, items, self._installed, self._flow[:0], np.arange(0))
         balances.withdraw(self._flow, origin, 1.0)
         balances.withdraw(self._flow, self._end, -1.0)
 
@@ -91,19 +97,27 @@ class Lines:
         """A line on a loop, or beside another, holds the others' flows down when it can carry nothing itself."""
         if not shut.any():
             return
+        lines, zone = list(builder.case.spec.lines.values()), builder.places.zone[self._items.place]
+        is_new = shut & np.array([line.expansion is not None for line in lines])
+        is_built = np.array([bool(line.expansion and line.expansion.minimum) for line in lines])
+        # Where a whole grid is still to be built, there is nothing to block.
+        shut = shut & ~(is_built & self._installed.grows.all(axis=(1, 2))) & np.isin(zone, zone[~is_new])
         ends = np.stack([self._items.place, self._end])
         area = first_of_each_group(builder.places.count, *ends[:, ~shut])
         areas, ends = np.unique(area[ends[:, shut]], return_inverse=True)
         ends = ends.reshape(2, -1)
-        for number, item in enumerate(np.flatnonzero(shut)):
+
+        def is_on_loop(number: int) -> bool:
             first = first_of_each_group(len(areas), *np.delete(ends, number, axis=1))
-            if first[ends[0, number]] == first[ends[1, number]]:
-                name = self._items.keys["line"].at(item)
-                advice = "To take the line out, use `availability: 0`"
-                if builder.case.spec.lines[name].expansion:
-                    advice = "That holds until it is expanded; for a link that may stay unbuilt, use a two-way arc"
-                message = f"is 0, which ties the angles at the line's ends and so blocks the lines beside it. {advice}"
-                builder.warnings.append(Fault(("lines", name, "capacity"), message))
+            return first[ends[0, number]] == first[ends[1, number]]
+
+        blocking = (item for number, item in enumerate(np.flatnonzero(shut)) if is_on_loop(number))
+        for item in islice(blocking, _MOST_WARNINGS):
+            advice = "To take the line out, use `availability: 0`"
+            if lines[item].expansion:
+                advice = "That holds until it is expanded; for a link that may stay unbuilt, use a two-way arc"
+            message = f"is 0, which ties the angles at the line's ends and so blocks the lines beside it. {advice}"
+            builder.warnings.append(Fault(("lines", self._items.keys["line"].at(item), "capacity"), message))
 
     def tables(self, reading: Reading) -> dict[str, Table]:
         rent = np.abs(reading.margin(self._flow, Grain.SLOT))

@@ -1,7 +1,7 @@
 """What plants, arcs, converters and storages share: a rate q in each slot, its costs and its limits.
 
     cost per hour = cost x q + quadratic_cost x q^2, and any curve of `cost_curves`
-    q <= availability x installed
+    q <= maximum,  q <= availability x installed
     q >= minimum,  q >= minimum_share x installed
 
 The multiplier of the upper limit is the asset's rent.
@@ -51,17 +51,17 @@ class Rates:
         self.installed = Installed(capacity, self.expansions.serving)
         share, minimum = self._values("minimum_share"), self._values("minimum")
         most, least = Limit(self.installed, self._availability), Limit(self.installed, share, -1.0)
-        # Where only one of the two minimums is given, the other's default of 0 gives way to it.
-        lowest = np.where(self._given("minimum") | (share >= 0), minimum, -np.inf)
-        self.lowest = lowest = np.maximum(lowest, np.where(self._given("minimum_share"), least.bound, -np.inf))
-        self._check(most.bound, least.moves & (share > self._availability))
+        self.lowest = lowest = least.floor(minimum, self._given("minimum"), self._given("minimum_share"))
+        maximum = self._values("maximum")
+        self._check(np.minimum(most.bound, maximum), least.moves & (share > self._availability))
+        self.reverses = (lowest < 0).any(axis=(1, 2))
 
-        where = np.logical_or(where, (lowest > 0) | (least.moves & (share > 0)))
+        where = np.logical_or(where, (lowest > 0) | (maximum < 0) | (least.moves & (share > 0)))
         golombek = self._values("golombek_cost")
         steep = (golombek > 0) & np.isfinite(capacity) & (most.bound > 0) & where
         size = np.where(self.installed.grows, np.inf, np.maximum(abs(capacity), np.abs(lowest)))
         self.measure = measure = builder.measure(items, Grain.SLOT, size)
-        bounds = lowest, np.where(steep, np.inf, most.bound)
+        bounds = lowest, np.minimum(np.where(steep, np.inf, most.bound), maximum)
         self.index = builder.variables(_RATES[section], items, Grain.SLOT, role, bounds, where, measure)
         self._limit = most.add_rows(builder, "capacity", items, self.index, measure, where=~steep)
         least.add_rows(builder, "minimum_share", items, self.index, measure)
@@ -112,8 +112,9 @@ class Rates:
                 fault(item, "minimum_share", "needs a finite `capacity`")
             elif (low > high).any():
                 worst = np.unravel_index(np.argmax(low - high), low.shape)
-                field = next((field for field in ("minimum", "minimum_share") if field in given), "capacity")
+                field = next((field for field in ("minimum", "minimum_share", "maximum") if field in given), "capacity")
                 limit = "available capacity" if "availability" in given else "capacity"
+                limit = "most that is allowed" if "maximum" in given else limit
                 fault(item, field, f"the minimum, {low[worst]:g}, is above the {limit}, {high[worst]:g}")
             else:
                 fault(item, "minimum_share", "is above `availability`, so nothing could be installed")

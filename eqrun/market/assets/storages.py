@@ -10,7 +10,7 @@ import numpy as np
 
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
-from eqrun.market.assets.metering import Metered
+from eqrun.market.assets.metering import Metered, Stored
 from eqrun.market.assets.services import Service
 from eqrun.market.balances import Balances
 from eqrun.market.building.builder import Builder
@@ -35,7 +35,11 @@ class Storages:
         self._items = items = Items({"storage": Coded.of(names)}, owner, places.of(storages))
         self._facilities = totals = Facilities(builder, self._steps, items)
         discharge = totals.discharge
-        self.metered = Metered("storages", storages, items, discharge.installed, discharge.index, np.arange(len(names)))
+        closing = totals.stock.closing
+        opening = np.where(totals.spans.opens, -1, closing[:, builder.timeline.parent])
+        stored = Stored(totals.volume, totals.initial, opening, closing)
+        each = np.arange(len(names))
+        self.metered = Metered("storages", storages, items, discharge.installed, discharge.index, each, stored)
 
         # The holders of stock: the owners, whose variables are the totals, and then the tenants of open storage.
         self._rented, firm = np.nonzero((balances.may_take(items.place) & places.admitted(storages))[shared])
@@ -51,9 +55,12 @@ class Storages:
         held = zip(storage.tolist(), holders.keys["firm"].tolist(), strict=True)
         initial = case.stack([storages[item].opening_stocks.get(name) for item, name in held], Grain.ROOT)
         initial = np.broadcast_to(initial, (len(holders), builder.timeline.states, 1))
-        returned = np.array([storages[item].final is None for item in storage], dtype=bool)[:, None, None]
-        final = initial[:, builder.timeline.root] * builder.timeline.is_leaf[:, None] * returned
-        self._stocks = Stocks(self._steps, holders, self._rent_stock(final[len(owned) :]), initial, self._values)
+        spans = totals.spans.of(storage)
+        returned = np.array(
+            [storages[item].final is None and not storages[item].cyclic for item in storage], dtype=bool
+        )
+        final = np.where(spans.closes & returned[:, None, None], spans.at_opening(initial), -np.inf)
+        self._stocks = Stocks(self._steps, holders, self._rent_stock(final[len(owned) :]), spans, initial, self._values)
         self._stocks.fill(self._charged, self._values("efficiency", Grain.SLOT))
         self._stocks.fill(self._discharged, -1 / self._values("discharge_efficiency", Grain.SLOT))
 
@@ -72,7 +79,8 @@ class Storages:
     def _rent_stock(self, final: np.ndarray) -> Levels:
         """Each holder's stocks. Also keeps the rows that price them, in the same form."""
         steps, items, total = self._steps, self._items[self._shared], self._facilities.stock
-        use = add_levels(steps, self._tenants, Role.USE, 0.0, np.inf, final)
+        least = np.where(self._facilities.may_be_overdrawn[self._shared[self._rented]], -np.inf, 0.0)
+        use = add_levels(steps, self._tenants, Role.USE, least, np.inf, final)
 
         def rented(name: str, total: np.ndarray, use: np.ndarray, grain: Grain) -> np.ndarray:
             measure = steps.measure(items) if grain is Grain.SLOT else None

@@ -30,24 +30,24 @@ class Installed(NamedTuple):
     ratio: np.ndarray | None = None
 
     @property
-    def _additions(self) -> list[tuple[np.ndarray, np.ndarray]]:
+    def additions(self) -> list[tuple[np.ndarray, np.ndarray]]:
         own = [(self.serving, np.ones((len(self.serving), 1, 1)))]
         return own if self.brought is None or self.ratio is None else [*own, (self.brought, self.ratio)]
 
     @property
     def grows(self) -> np.ndarray:
         """Where additions can serve."""
-        return sum((variables >= 0 for variables, _ in self._additions), np.zeros((1, 1, 1))) > 0
+        return sum((variables >= 0 for variables, _ in self.additions), np.zeros((1, 1, 1))) > 0
 
     def expanded(self, reading: Reading) -> np.ndarray:
-        return sum((ratio * reading.level(variables) for variables, ratio in self._additions), np.zeros((1, 1, 1)))
+        return sum((ratio * reading.level(variables) for variables, ratio in self.additions), np.zeros((1, 1, 1)))
 
     def level(self, reading: Reading) -> np.ndarray:
         return self.existing + self.expanded(reading)
 
     def enter(self, builder: Builder, rows: np.ndarray, some: np.ndarray, factor: np.ndarray) -> None:
         """Adds `factor` x the additions to the rows of `some` assets."""
-        for variables, ratio in self._additions:
+        for variables, ratio in self.additions:
             builder.matrix.add(rows, variables[some], factor * ratio[some])
 
 
@@ -59,6 +59,11 @@ class Limit:
         self.existing = share_of(share, installed.existing)
         self.moves = installed.grows & (share != 0) & np.isfinite(installed.existing)
         self.bound = np.where(self.moves, sign * np.inf, self.existing)
+
+    def floor(self, amount: np.ndarray, has_amount: np.ndarray, has_share: np.ndarray) -> np.ndarray:
+        """This lower bound together with a plain `amount`. Where only one is given, the other's default of 0 yields."""
+        plain = np.where(has_amount | (self._share >= 0), amount, -np.inf)
+        return np.maximum(plain, np.where(has_share, self.bound, -np.inf))
 
     def add_rows(
         self,

@@ -1,6 +1,7 @@
-"""What each plant, arc, converter, storage and demand uses of each resource. In a state:
+"""What each asset and demand uses of each resource. In a state:
 
     net use = sum over slots of hours x (uses - earns) x rate + (capacity_uses - capacity_earns) x installed
+              + volume_uses x installed volume + drawdown_uses x (opening stock - closing stock)
 
 The rate is a plant's output, what enters an arc, each input of a converter, or a demand's load. Installed capacity is
 `capacity`, at its largest in the state, plus the additions that serve there.
@@ -13,10 +14,11 @@ import numpy as np
 
 from eqrun.case.model.fields import Grain
 from eqrun.errors import Fault
-from eqrun.market.assets.metering import Metered
+from eqrun.market.assets.metering import Metered, Stored
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items, spread
 from eqrun.market.building.reading import Reading
+from eqrun.market.capacity.installed import Installed
 from eqrun.market.demand.demands import Demands
 from eqrun.problem.labels import Role
 
@@ -38,8 +40,15 @@ def meters(builder: Builder, assets: Sequence[Metered], demands: Demands) -> lis
     resources = builder.case.spec.resources.values()
     tax = builder.case.stack([resource.price for resource in resources], Grain.SLOT)
     found = [_on_demands(builder, demands, tax)]
+    mean = mean_tax(builder, tax)
     for section in assets:
-        found += [_on_rates(builder, section, tax), *_on_capacity(builder, section, mean_tax(builder, tax))]
+        found += [
+            _on_rates(builder, section, tax),
+            *_on_installed(builder, section, "capacity", section.installed, mean),
+        ]
+        if section.stored:
+            found += _on_installed(builder, section, "volume", section.stored.volume, mean)
+            found += _on_drawdown(builder, section, section.stored, mean)
     return [some for some in found if len(some.resource)]
 
 
@@ -77,19 +86,30 @@ def _on_demands(builder: Builder, demands: Demands, tax: np.ndarray) -> Meters:
     return Meters(demands.items[demand], resource, demands.quantity[demand], amount * builder.case.hours, by_block)
 
 
-def _on_capacity(builder: Builder, assets: Metered, tax: np.ndarray) -> Iterator[Meters]:
+def _on_drawdown(builder: Builder, assets: Metered, stored: Stored, tax: np.ndarray) -> Iterator[Meters]:
+    asset, resource, amount = _amounts(builder, assets.parts, "drawdown_", Grain.STATE)
+    users, initial = assets.items[asset], stored.initial[asset]
+    given = builder.variables("initial stock", users, Grain.STATE, Role.LINK, (initial, initial), initial != 0)
+    for variables, sign in ((given, 1), (stored.opening[asset], 1), (stored.closing[asset], -1)):
+        yield Meters(users, resource, variables, sign * amount, tax[resource])
+
+
+def _on_installed(
+    builder: Builder, assets: Metered, what: str, installed: Installed, tax: np.ndarray
+) -> Iterator[Meters]:
     """Existing capacity is a variable held by its bounds, so that it is paid, and counted, like any other."""
-    asset, resource, amount = _amounts(builder, assets.parts, "capacity_", Grain.STATE)
-    users, existing = assets.items[asset], assets.installed.existing[asset].max(axis=2, keepdims=True)
+    asset, resource, amount = _amounts(builder, assets.parts, f"{what}_", Grain.STATE)
+    users, existing = assets.items[asset], installed.existing[asset].max(axis=2, keepdims=True)
     unlimited = np.isinf(existing) & (amount != 0)
     for item in np.unique(asset[unlimited.any(axis=(1, 2))]):
-        field = "capacity_uses" if assets.parts[item].capacity_uses else "capacity_earns"
+        field = f"{what}_uses" if getattr(assets.parts[item], f"{what}_uses") else f"{what}_earns"
         path = (assets.section, next(iter(assets.items.keys.values())).at(item), field)
-        builder.faults.append(Fault(path, "needs a finite `capacity`; set it, to 0 for a new asset"))
+        builder.faults.append(Fault(path, f"needs a finite `{what}`; set it, to 0 for a new asset"))
     existing = np.where(np.isinf(existing), 0.0, existing)
     energy = builder.measure(users, Grain.STATE)
     measure = Measure(energy.unit / builder.period_hours, energy.worth * builder.period_hours)
     bounds, counts = (existing, existing), existing * amount != 0
     held = builder.variables("existing capacity", users, Grain.STATE, Role.LINK, bounds, counts, measure)
-    for variables in (held, spread(assets.installed.serving[asset], held.shape)):
-        yield Meters(users, resource, variables, amount, tax[resource])
+    yield Meters(users, resource, held, amount, tax[resource])
+    for variables, ratio in installed.additions:
+        yield Meters(users, resource, spread(variables[asset], held.shape), amount * ratio[asset], tax[resource])

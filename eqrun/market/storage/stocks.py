@@ -2,7 +2,8 @@
 
     stock = (1 - standing_loss)^d x stock before
             + d x (efficiency x charge - discharge / discharge_efficiency + inflow rate - spill)
-    0 <= spill <= the inflow rate,  stock >= 0
+    0 <= spill <= the inflow rate, at `spill_cost`
+    stock >= 0, unless the storage's lower limit is below 0
 
 The multiplier is the water value. With time order a step is a slot; without it, a period is one step.
 
@@ -22,6 +23,7 @@ import numpy as np
 from eqrun.case.model.fields import Grain
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items, Values
+from eqrun.market.storage.spans import Spans
 from eqrun.problem.labels import Role
 
 
@@ -61,7 +63,7 @@ class Levels(NamedTuple):
         return self.last[:, :, -1:]
 
 
-def add_levels(steps: Steps, items: Items, role: Role, lower: Values, upper: Values, final: Values = 0.0) -> Levels:
+def add_levels(steps: Steps, items: Items, role: Role, lower: Values, upper: Values, final: Values) -> Levels:
     """`final` is a further lower bound on the closing stock."""
     builder, shape = steps.builder, (len(items), *steps.passes.shape)
     lower, upper = np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
@@ -85,14 +87,15 @@ class Stocks:
         steps: Steps,
         holders: Items,
         levels: Levels,
+        spans: Spans,
         initial: np.ndarray,
         values: Callable[[str, Grain], np.ndarray],
     ) -> None:
         self._steps, self._holders, self.levels = steps, holders, levels
-        builder, timeline, hours = steps.builder, steps.builder.timeline, steps.slot_hours
+        builder, hours = steps.builder, steps.slot_hours
         self._measure = measure = steps.measure(holders, values("volume", Grain.STATE))
-        self._initial = initial * timeline.is_root[:, None]
-        self._opening = self._add_opening(values("cyclic", Grain.STATE) > 0)
+        self._initial = initial * spans.opens
+        self._opening = self._add_opening(spans, values("cyclic", Grain.STATE) > 0)
         whole = (hours * steps.passes).sum(axis=1, keepdims=True)
         self.inflow = values("inflow", Grain.STATE) / whole + values("inflow_rate", Grain.SLOT)  # a rate per slot
         arriving = steps.summed(self.inflow * hours)
@@ -100,6 +103,8 @@ class Stocks:
         self.spill_hours = hours if steps.cycles else np.ones((1, 1))
         bounds = 0.0, arriving / self.spill_hours
         self.spill = builder.variables("spill", holders, steps.grain, Role.USE, bounds, arriving > 0)
+        spilling = steps.summed(builder.weight[Grain.SLOT] * values("spill_cost", Grain.SLOT))
+        builder.add_cost(self.spill, spilling if steps.cycles else spilling / builder.period_hours)
 
         # Each step's stock before: in the same pass, at the end of the cycle before, or when the period opens.
         decay = steps.summed(np.log1p(-values("standing_loss", Grain.SLOT)) * hours)
@@ -115,16 +120,15 @@ class Stocks:
         builder.matrix.add(rows, self.spill, self.spill_hours)
         self._add_last_pass(decay, before, given)
 
-    def _add_opening(self, cyclic: np.ndarray) -> np.ndarray:
+    def _add_opening(self, spans: Spans, cyclic: np.ndarray) -> np.ndarray:
         """Holders x states x 1: the variable for the stock when the period opens, or -1 where it is given."""
         builder, holders, closing = self._steps.builder, self._holders, self.levels.closing
-        timeline, free = builder.timeline, (-np.inf, np.inf)
-        is_root, is_leaf = timeline.is_root[:, None], timeline.is_leaf[:, None]
-        chosen = builder.variables("opening stock", holders, Grain.STATE, Role.LINK, free, cyclic & is_root)
-        rows = builder.rows("cyclic stock", holders, Grain.STATE, Role.CARRY, where=cyclic & is_leaf)
+        free = (-np.inf, np.inf)
+        chosen = builder.variables("opening stock", holders, Grain.STATE, Role.LINK, free, cyclic & spans.opens)
+        rows = builder.rows("cyclic stock", holders, Grain.STATE, Role.CARRY, where=cyclic & spans.closes)
         builder.matrix.add(rows, closing, 1.0)
-        builder.matrix.add(rows, chosen[:, timeline.root], -1.0)
-        return np.where(is_root, chosen, closing[:, timeline.parent])
+        builder.matrix.add(rows, spans.at_opening(chosen), -1.0)
+        return np.where(spans.opens, chosen, closing[:, builder.timeline.parent])
 
     def _add_last_pass(self, decay: np.ndarray, before: np.ndarray, given: np.ndarray) -> None:
         """`decay` is the logarithm of the share that a step keeps; `before` and `given` are the first pass's."""
