@@ -7,6 +7,20 @@ import click
 
 from eqrun.cli import common
 
+_SHOWN = ("nodes", "lines", "arcs", "plants", "storages", "demands", "firms", "blocks")
+_output_option = click.option(
+    "--output", "-o", metavar="FILE", default="case.yaml", show_default=True, help="The case to write."
+)
+_study_options = common.together(
+    click.option(
+        "--owners", "--firms", metavar="TABLE|N", help="A table of units and firms, or N firms of similar size."
+    ),
+    click.option("--elasticity", type=float, metavar="E", help="Make loads elastic (E < 0); owners then play Cournot."),
+    click.option("--price", type=float, metavar="P", help="The loads' reference price.  [default: by merit order]"),
+    common.force_option,
+    common.quiet_option,
+)
+
 
 @click.group("import", short_help="Write a case from another tool's file.")
 def command() -> None:
@@ -15,7 +29,7 @@ def command() -> None:
 
 @command.command("matpower", cls=common.Command, short_help="Import a grid in MATPOWER's format.")
 @click.argument("file", metavar="FILE.m")
-@click.option("--output", "-o", metavar="FILE", default="case.yaml", show_default=True, help="The case to write.")
+@_output_option
 @click.option(
     "--susceptance",
     type=click.Choice(["matpower", "series"]),
@@ -23,40 +37,90 @@ def command() -> None:
     show_default=True,
     help="matpower: 1/(x * tap), with phase shifts. series: x/(r^2 + x^2), without, as PGLib publishes.",
 )
-@click.option("--owners", "--firms", metavar="TABLE|N", help="A table of gen and firm, or N firms of similar size.")
-@click.option("--elasticity", type=float, metavar="E", help="Make loads elastic (E < 0); owners then play Cournot.")
-@click.option("--price", type=float, metavar="P", help="The loads' reference price.  [default: by merit order]")
-@common.force_option
-@common.quiet_option
+@click.option("--gen-names", is_flag=True, help="Name plants by mpc.gen_name, and not by their rows.")
+@_study_options
 def matpower(
     file: str,
     output: str,
     susceptance: str,
+    gen_names: bool,
     owners: str | None,
     elasticity: float | None,
     price: float | None,
     quiet: bool,
 ) -> None:
     """Write the DC model of a MATPOWER grid as a case. By default, one price-taking firm serves fixed loads."""
-    if elasticity is not None and not -1e6 < elasticity < 0:
-        raise click.BadParameter(f"must be negative, such as -0.3; found {elasticity:g}", param_hint="--elasticity")
-    if price is not None and (elasticity is None or not 0 < price < 1e30):
-        raise click.BadParameter("must be positive, and needs --elasticity", param_hint="--price")
-    from eqrun.importers.matpower.convert import convert
+    firms, path = _study(owners, elasticity, price), _case_path(output)
+    from eqrun.importers.matpower.convert import convert, out_of_service
     from eqrun.importers.matpower.source import read_source
-    from eqrun.importers.matpower.writing import case_text
+    from eqrun.importers.writing import case_text
     from eqrun.results.destination import Destination
     from eqrun.results.single_file import replace_file
 
     source = read_source(file)
-    firms = int(owners) if owners and owners.isdecimal() and len(owners) < 10 else owners
-    data = convert(source, susceptance, firms, elasticity, price)
-    path = Path(output, "case.yaml") if os.path.isdir(output) or output.endswith(("/", os.sep)) else Path(output)
+    data = convert(source, susceptance, firms, elasticity, price, gen_names)
     read = [file, *([firms] if isinstance(firms, str) else [])]
-    comments = [f"From {Path(file).name}, with --susceptance {susceptance}. Names carry its bus and row numbers."]
+    idle = out_of_service(source)
+    comments = [
+        f"From {Path(file).name}, with --susceptance {susceptance}. Names carry its bus and row numbers.",
+        *idle,
+    ]
     replace_file(Destination(path, "import", read, common.is_forced()), case_text(data, [*comments, *source.credits]))
     common.complain("warning", map(str, source.notes))
     if not quiet:
-        sections = ("nodes", "lines", "arcs", "plants", "demands", "firms")
-        size = ", ".join(f"{section} {len(data[section]):,}" for section in sections if section in data)
-        click.echo(common.printable(f"Wrote {path} ({size}). Next: eqrun solve {path}"))
+        _say(path, {section: len(data[section]) for section in _SHOWN if section in data}, *idle)
+
+
+@command.command("pypsa", cls=common.Command, short_help="Import a network that PyPSA has saved.")
+@click.argument("source")
+@_output_option
+@click.option(
+    "--without", multiple=True, metavar="FEATURE,...", help="Go on without what is refused by these names, or `all`."
+)
+@_study_options
+def pypsa(
+    source: str,
+    output: str,
+    without: tuple[str, ...],
+    owners: str | None,
+    elasticity: float | None,
+    price: float | None,
+    quiet: bool,
+) -> None:
+    """Write SOURCE, a CSV folder or a netCDF file from PyPSA, as a case with tables beside it.
+
+    By default, one price-taking firm serves fixed loads, and total_cost is PyPSA's objective plus its constant.
+    """
+    firms, path = _study(owners, elasticity, price), _case_path(output)
+    from eqrun.importers.pypsa.convert import convert
+    from eqrun.importers.writing import case_text
+    from eqrun.results.destination import Destination
+    from eqrun.results.with_tables import replace_with_tables
+
+    waived = sorted({name.strip() for names in without for name in names.split(",")} - {""})
+    imported = convert(Path(source), path.stem, waived, firms, elasticity, price)
+    read = [*imported.read, *([firms] if isinstance(firms, str) else [])]
+    origin = f"From the PyPSA network {Path(source).absolute().name}"
+    text = case_text(imported.data, [f"{origin}, without {', '.join(waived)}." if waived else f"{origin}."])
+    replace_with_tables(Destination(path, "import", read, common.is_forced()), text, imported.tables)
+    common.complain("warning", map(str, imported.notes))
+    if not quiet:
+        _say(path, {section: imported.sizes[section] for section in _SHOWN if section in imported.sizes})
+
+
+def _study(owners: str | None, elasticity: float | None, price: float | None) -> str | int | None:
+    """Checks the options, and returns the owners as a table or a number."""
+    if elasticity is not None and not -1e6 < elasticity < 0:
+        raise click.BadParameter(f"must be negative, such as -0.3; found {elasticity:g}", param_hint="--elasticity")
+    if price is not None and (elasticity is None or not 0 < price < 1e30):
+        raise click.BadParameter("must be positive, and needs --elasticity", param_hint="--price")
+    return int(owners) if owners and owners.isdecimal() and len(owners) < 10 else owners
+
+
+def _case_path(output: str) -> Path:
+    return Path(output, "case.yaml") if os.path.isdir(output) or output.endswith(("/", os.sep)) else Path(output)
+
+
+def _say(path: Path, sizes: dict[str, int], *remarks: str) -> None:
+    size = ", ".join(f"{section} {count:,}" for section, count in sizes.items())
+    click.echo(common.printable(" ".join([f"Wrote {path} ({size}).", *remarks, f"Next: eqrun solve {path}"])))

@@ -5,7 +5,7 @@ import math
 from eqrun.importers.matpower.costs import Fields, offers
 from eqrun.importers.matpower.source import Row, Source
 
-_ISOLATED = 4
+ISOLATED = 4
 
 
 def _name(number: float) -> str:
@@ -19,7 +19,7 @@ class Network:
         for row in source.rows("bus"):
             if (first := self._buses.setdefault(_name(row["BUS_I"]), row)) is not row:
                 source.refuse(row, f"bus {_name(row['BUS_I'])} is repeated; the first is on line {first.line}")
-        self.buses = {name: row for name, row in self._buses.items() if row["BUS_TYPE"] != _ISOLATED}
+        self.buses = {name: row for name, row in self._buses.items() if row["BUS_TYPE"] != ISOLATED}
         # At a voltage of 1 per unit, a shunt's conductance is a load.
         self.loads = {name: row["PD"] + row["GS"] for name, row in self.buses.items()}
         self.losses: dict[str, tuple[str, float]] = {}  # per DC line: where its constant loss falls, and how much
@@ -28,6 +28,8 @@ class Network:
         for row in source.rows("branch"):
             if (ends := self._ends(row)) and (line := self._line(row)):
                 self.lines[f"line{row.number}"] = ends | line
+                if not row["BR_X"]:
+                    self.lines[f"line{row.number}_return"] = ends | {"reactance": -line["reactance"]}
         costs = source.rows("dclinecost")
         for row in source.rows("dcline"):
             if ends := self._ends(row):
@@ -49,6 +51,9 @@ class Network:
         """Reactance stays per unit, so with flows in MW an angle is radians x baseMVA."""
         resistance, reactance, per_degree = row["BR_R"], row["BR_X"], math.radians(self.source.base)
         if not reactance:
+            if self.is_series and resistance and (limits := self._flow_limits(row, 1.0, 0.0, math.inf)):
+                # Two lines of opposite reactance carry nothing between them, and the first one's flow is the angle.
+                return {"reactance": 1.0} | limits
             if self.is_series and resistance:
                 self.source.notes.append(self.source.about(row, "has no series susceptance, so it is left out"))
             else:
@@ -63,7 +68,12 @@ class Network:
             return None
         capacity = row["RATE_A"] or math.inf
         line = {"reactance": reactance, "capacity": capacity, "phase_shift": shift}
-        least, most = row["ANGMIN"], row["ANGMAX"]
+        return line | self._flow_limits(row, reactance, shift, capacity)
+
+    def _flow_limits(self, row: Row, reactance: float, shift: float, capacity: float) -> Fields:
+        """From the angle limits, where they are tighter than the rating."""
+        least, most, per_degree = row["ANGMIN"], row["ANGMAX"], math.radians(self.source.base)
+        line: Fields = {}
         if least or most:
             angles = (-math.inf if least <= -360 else least, math.inf if most >= 360 else most)
             low, high = ((angle * per_degree - shift) / reactance for angle in angles[:: 1 if reactance > 0 else -1])

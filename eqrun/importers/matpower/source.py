@@ -49,6 +49,7 @@ class Source:
     file: str
     base: float = 0.0  # MVA
     tables: dict[str, list[Row]] = field(default_factory=dict)
+    gen_names: list[str] = field(default_factory=list)
     credits: list[str] = field(default_factory=list)  # the comments at the top
     faults: list[Fault] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)
@@ -133,6 +134,8 @@ def _assign(source: Source, assignment: re.Match[str], line: int) -> None:
     name, matrix = parts[min(1, len(parts) - 1)], assignment["matrix"]
     if name == "baseMVA":
         source.base = _number(assignment["number"] or matrix or "")
+    elif name == "gen_name":
+        source.gen_names = _first_texts(assignment[0])
     elif name in _COLUMNS and matrix is not None:
         first = line + _count_lines(assignment.string[assignment.start() : assignment.start("matrix")])
         source.tables[name] = _table(source, name, matrix, first)
@@ -141,6 +144,18 @@ def _assign(source: Source, assignment: re.Match[str], line: int) -> None:
         source.faults.append(Fault((assignment["name"],), message, source.file, line))
     elif name in _LEFT_OUT:
         source.notes.append(Fault((assignment["name"],), "is not imported", source.file, line))
+
+
+def _first_texts(cells: str) -> list[str]:
+    """Of each row of a cell array, whose further columns may hold a unit's type and fuel. Or all of its only row."""
+    rows: list[list[str]] = [[]]
+    for token in re.findall(rf"{_TEXT}|[;\n]", cells):
+        if token in ";\n":
+            rows.append([])
+        else:
+            rows[-1].append(token[1:-1].replace("''", "'").strip())
+    rows = [row for row in rows if row]
+    return rows[0] if len(rows) == 1 else [row[0] for row in rows]
 
 
 def _number(text: str) -> float:

@@ -20,7 +20,7 @@ from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items, Values
 from eqrun.market.building.reading import Reading
 from eqrun.market.capacity.expansion import Expansions
-from eqrun.market.capacity.installed import Installed, Limit, part_of
+from eqrun.market.capacity.installed import Installed, Limit, met, part_of
 from eqrun.market.capacity.ramps import add_ramps
 from eqrun.market.capacity.table import capacities_table
 from eqrun.problem.labels import Role
@@ -51,9 +51,10 @@ class Rates:
         self.installed = Installed(capacity, self.expansions.serving)
         share, minimum = self._values("minimum_share"), self._values("minimum")
         most, least = Limit(self.installed, self._availability), Limit(self.installed, share, -1.0)
-        self.lowest = lowest = least.floor(minimum, self._given("minimum"), self._given("minimum_share"))
         maximum = self._values("maximum")
-        self._check(np.minimum(most.bound, maximum), least.moves & (share > self._availability))
+        highest = np.minimum(most.bound, maximum)
+        self.lowest = lowest = met(least.floor(minimum, self._given("minimum"), self._given("minimum_share")), highest)
+        self._check(highest, least.moves & (share > self._availability))
         self.reverses = (lowest < 0).any(axis=(1, 2))
 
         where = np.logical_or(where, (lowest > 0) | (maximum < 0) | (least.moves & (share > 0)))

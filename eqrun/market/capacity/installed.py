@@ -21,6 +21,11 @@ def share_of(share: Values, amount: Values) -> np.ndarray:
     return share * np.where(np.equal(share, 0), 0.0, amount)
 
 
+def met(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """`lower`, but `upper` where it is above that by rounding alone, as 2.1 is above 3 x 0.7."""
+    return np.where((lower > upper) & np.isclose(lower, upper, rtol=1e-12, atol=0.0), upper, lower)
+
+
 class Installed(NamedTuple):
     """`existing` plus the variable `serving`. A storage's volume and charge capacity also get `ratio` x `brought`."""
 

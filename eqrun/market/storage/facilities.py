@@ -21,7 +21,7 @@ from eqrun.market.building.builder import Builder
 from eqrun.market.building.items import Items, Values
 from eqrun.market.building.reading import Reading
 from eqrun.market.capacity.expansion import Expansions
-from eqrun.market.capacity.installed import Installed, Limit
+from eqrun.market.capacity.installed import Installed, Limit, met
 from eqrun.market.capacity.table import capacities_table
 from eqrun.market.storage.spans import Spans
 from eqrun.market.storage.stocks import Levels, Steps, add_levels
@@ -46,8 +46,8 @@ class Facilities:
         self._expansions: list[Expansions] = []
         self._charger = self._installed("charge_capacity", Grain.SLOT, "charge_expansion", 1.0)
         limit = Limit(self._charger, self.values("charge_availability", Grain.SLOT))
-        least = self.values("minimum_charge", Grain.SLOT)
         most = np.minimum(limit.bound, self.values("maximum_charge", Grain.SLOT))
+        least = met(self.values("minimum_charge", Grain.SLOT), most)
         for item in np.flatnonzero((least > most).any(axis=(1, 2))):
             path = ("storages", items.keys["storage"].at(item), "minimum_charge")
             builder.faults.append(Fault(path, "is more than the storage can charge"))
@@ -85,6 +85,7 @@ class Facilities:
         most, least = Limit(self.volume, by_step("maximum_fill")), Limit(self.volume, by_step("minimum_fill"), -1.0)
         lower = least.floor(by_step("minimum_stock"), self._given("minimum_stock"), self._given("minimum_fill"))
         upper, final = np.minimum(most.bound, by_step("maximum_stock")), self._final()
+        lower, final = met(lower, upper), met(final, upper[:, :, -1:])
         self.may_be_overdrawn = lower < 0
         self._check(lower, upper, final)
         is_owned = np.array([storage.firm is not None for storage in self._storages], dtype=bool)[:, None, None]

@@ -1,0 +1,1 @@
+"""What each of PyPSA's components becomes in a case."""

@@ -1,0 +1,1 @@
+"""A network as its files hold it."""
