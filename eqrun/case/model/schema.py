@@ -9,7 +9,7 @@ from eqrun.case.model.top_level import ASSET_SECTIONS, LISTED_SECTIONS, SECTIONS
 _NAME = {"type": ["string", "number"]}
 _VARYING = {"$ref": "#/$defs/Varying"}
 _ENDINGS = "|".join(ending for one in TABLE_ENDINGS for ending in (one, one.title(), one.upper()))
-_TABLE = {"type": "string", "pattern": rf"\.({_ENDINGS})(#.+| *\*.+)?$"}
+_TABLE = {"type": "string", "pattern": rf"\.({_ENDINGS})(\.gz)?(#.+| *\*.+)?$"}
 _LISTS = (
     *(("Firm", "nodes"), ("Demand", "sellers"), ("Demand", "same_price_across"), ("Contract", "plants")),
     *((model, "users") for model in ("Arc", "Converter", "Storage")),
