@@ -29,11 +29,20 @@ def settled_levels(problem: Problem, point: Point, options: Options) -> np.ndarr
         if (depth := depth * prices[faint].max()) < _SMALLEST:
             return None
         problem, moving = _close_up(problem, point, faint, prices[faint].max(), tolerance)
-        if (solution := solve_directly(problem, plain)).stopped:
+        if (settled := _solved_from(problem, point.x[moving], plain)) is None:
             return None
-        point, columns, tolerance = solution.point, columns[moving], plain.tolerance
+        point, columns, tolerance = settled, columns[moving], plain.tolerance
         x[columns] = point.x
     return x
+
+
+def _solved_from(problem: Problem, x: np.ndarray, options: Options) -> Point | None:
+    """Supply counts from `x`. Were it to start at 0, it would drag a steep curve to prices beyond any solver."""
+    program = problem.program
+    origin = x * program.flat
+    lower, upper, rhs = program.lower - origin, program.upper - origin, program.rhs - program.matrix @ origin
+    solution = solve_directly(replace(problem, program=replace(program, lower=lower, upper=upper, rhs=rhs)), options)
+    return None if solution.stopped else Point(solution.point.x + origin, solution.point.y)
 
 
 def quantity_errors(problem: Problem, x: np.ndarray, settled: np.ndarray) -> np.ndarray:
