@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 LOWEST ?= .venv-lowest
 
-.PHONY: run test test-lowest lint generated bench clean
+.PHONY: run test test-lowest lint generated bench compare-pypsa clean
 
 run: $(READY)  ## Set up, and solve an example
 	$(BIN)/eqrun solve cases/gas-seasons.yaml
@@ -26,6 +26,10 @@ generated: $(READY)  ## Rewrite the files that are made from the case's fields
 
 bench: $(READY)  ## Run the benchmarks; ONLY="peers startup" picks some
 	$(BIN)/python -m benchmarks $(ONLY)
+
+compare-pypsa: $(READY)  ## Compare costs with PyPSA on seeded random networks; SEEDS="0 500" picks others
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	$(BIN)/python -m benchmarks.peers.pypsa_agreement $(SEEDS)
 
 clean:
 	rm -rf $(VENV) $(LOWEST) build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -39,7 +39,7 @@ class Market:
         self.contracts = Contracts(builder, self.plants)
         self.arcs, self.lines = Arcs(builder, balances), Lines(builder, balances)
         self.converters, self.storages = Converters(builder, balances), Storages(builder, balances)
-        metered = [part.metered for part in (self.plants, self.arcs, self.converters, self.storages)]
+        metered = [part.metered for part in (self.plants, self.arcs, self.lines, self.converters, self.storages)]
         self.resources = Resources(builder, metered, self.demands)
         assets = (self.plants, self.arcs, self.lines, self.converters, self.storages)
         self._components = (self.sales, *assets, balances, self.contracts, self.resources)

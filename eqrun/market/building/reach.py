@@ -3,8 +3,8 @@
 import numpy as np
 
 from eqrun.case.case import Case
-from eqrun.case.model.assets import Arc, Asset, Converter, MeteredAsset
-from eqrun.case.model.fields import Grain
+from eqrun.case.model.assets import Arc, Asset, Converter, MeteredAsset, Storage
+from eqrun.case.model.fields import Grain, Varying
 from eqrun.market.building.places import Places
 
 
@@ -29,7 +29,7 @@ def reach(case: Case, places: Places) -> np.ndarray:
         place = places.at(storage.node, storage.commodity)
         holds[places.firm(list(storage.opening_stocks)), places.zone[place]] = True
         # Charging and discharging within one block takes no energy of one's own.
-        if storage.firm is None and (_has_slots(case) or _ever_negative(case, storage)):
+        if storage.firm is None and (_has_slots(case) or _ever_negative(case, storage) or _is_odd(case, storage)):
             holds[:, places.zone[place]] |= places.access[:, places.node[place]] & places.admitted([storage])[0]
     # Each round goes one passage further from the zones that have just been reached.
     arrived = holds
@@ -45,6 +45,21 @@ def _has_slots(case: Case) -> bool:
     return len(case.timeline.block) > len(case.timeline.blocks)
 
 
+def _least(case: Case, *amounts: Varying) -> float:
+    resolved = (case.values.resolve(amount, Grain.SLOT) for amount in amounts)
+    return min(amount.min() if isinstance(amount, np.ndarray) else amount for amount in resolved)
+
+
+def _is_odd(case: Case, storage: Storage) -> bool:
+    """Whether it may be overdrawn, or must be used."""
+    is_forced = bool(storage.minimum or storage.minimum_charge)
+    return is_forced or _least(case, storage.minimum_stock, storage.minimum_fill) < 0
+
+
+def _may_gain(case: Case, arc: Arc) -> bool:
+    return bool(arc.byproducts) or bool(np.max(case.values.resolve(arc.efficiency, Grain.SLOT)) > 1)
+
+
 def _ever_negative(case: Case, asset: Asset) -> bool:
     """Whether running it might be paid for, by a cost below 0 or through a resource."""
     amounts = [asset.cost, getattr(asset, "charge_cost", 0.0)]
@@ -52,22 +67,30 @@ def _ever_negative(case: Case, asset: Asset) -> bool:
         if asset.earns:
             return True
         amounts += [*asset.uses.values(), *(case.spec.resources[name].price for name in asset.uses)]
-    resolved = (case.values.resolve(amount, Grain.SLOT) for amount in amounts)
-    return any((amount.min() if isinstance(amount, np.ndarray) else amount) < 0 for amount in resolved)
+    return _least(case, *amounts) < 0
 
 
 def passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[Arc | Converter], list[bool]]:
     """Arcs and conversions: their ends, their parts, and which of them a firm with nothing might still use.
 
     It would go round in a circle. That can pay where a cost is negative, where a flow is compulsory, where wheeling
-    fees differ along it, or where converters give back more than they took.
+    fees differ along it, or where arcs or converters give back more than they took.
     """
     arcs = list(case.spec.arcs.values())
-    two_way = [arc for arc in arcs if arc.two_way]
+    two_way = [arc for arc in arcs if arc.two_way or _least(case, arc.minimum, arc.minimum_share) < 0]
     origin = places.of(arcs, "origin").tolist() + places.of(two_way, "to").tolist()
     end = places.of(arcs, "to").tolist() + places.of(two_way, "origin").tolist()
     parts: list[Arc | Converter] = [*arcs, *two_way]
-    odd = [_ever_negative(case, arc) or bool(arc.minimum or arc.minimum_share) for arc in arcs + two_way]
+    odd = [
+        _ever_negative(case, arc) or bool(arc.minimum or arc.minimum_share) or _may_gain(case, arc)
+        for arc in arcs + two_way
+    ]
+    for arc in arcs:
+        for node in arc.byproducts:
+            origin.append(places.at(arc.origin, arc.commodity))
+            end.append(places.at(node, arc.commodity))
+            parts.append(arc)
+            odd.append(True)
     converters = list(case.spec.converters.values())
     chained = {name for part in converters for name in part.inputs} & {n for part in converters for n in part.output}
     for converter in converters:
