@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from eqrun.methods.driver import STOPS, Stalled, as_stall, keep_users_limits
+from eqrun.methods.iterative.driver import STOPS, Stalled, as_stall, keep_users_limits
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
 from eqrun.methods.risk.conditions import Conditions
