@@ -35,6 +35,7 @@ def compare(a: ResultLike, b: ResultLike) -> Result:
         "sales": stored("sales", ["firm", *MARKET_KEYS], ["quantity"]),
     }
     summary = heading("compare", f"{before.case.name} to {after.case.name}", "compared")
+    summary |= {"a": before.case.name, "b": after.case.name, "units": before.result.summary.get("units", {})}
     summary |= welfare_change(before, after, changes) | {"warnings": _warnings(before, after, changes)}
     if is_averse(before.case) or is_averse(after.case):
         figures = ["expected_profit", "risk_premium", "value"]

@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
+from eqrun.case.case import Case
 from eqrun.case.model.fields import Grain
 from eqrun.errors import ResultsError
 from eqrun.loading import load
@@ -29,8 +30,9 @@ _NOT_OF_THE_CURVE = {
 class Consumers:
     """One result's markets, in the order of its demand system."""
 
-    def __init__(self, result: Result) -> None:
-        self.result, self.case = result, load(solved_case(result))
+    def __init__(self, result: Result, case: Case | None = None) -> None:
+        """`case` is the one that was solved, where the caller has it loaded already."""
+        self.result, self.case = result, case or load(solved_case(result))
         case, self.names = self.case, list(self.case.spec.demands)
         self.system = demand_system(case)
         keys, weight = {"demand": Coded.of(self.names)}, case.present_value[:, None] * case.hours

@@ -57,7 +57,8 @@ def structures(
         warnings += side.result.summary["warnings"] if structure == "as_written" else []
     tables = {name: concatenate([part[name] for part in parts]) for name in parts[0]}
     by_name = {record["structure"]: {key: record.get(key) for key in (*_LABELS[1:], *_FIGURES)} for record in records}
-    summary = heading("structures", case.name, "compared") | {"structures": by_name, "warnings": warnings}
+    summary = heading("structures", case.name, "compared") | {"units": benchmark.result.summary["units"]}
+    summary |= {"structures": by_name, "warnings": warnings}
     return made_from(Result(summary, {"structures": tabulated(records, _LABELS, _FIGURES)} | tables), case.locate.files)
 
 

@@ -29,6 +29,7 @@ from eqrun.table import Table, names, numbers
 
 # These rest on an agent's private multipliers, and are judged with the marginal conditions.
 _MARGINAL = {("production", "rent"), ("flows", "rent"), ("prices", "marginal_value")}
+_LOST = 1e-6  # of a sum's largest term: the size below which the sum may be all rounding
 _FROM_DERIVED = {
     ("storage", "opening_stock"),
     *(("capacities", name) for name in ("installed", "available", "expanded")),
@@ -164,7 +165,8 @@ def _agreement(stored: StoredPoint) -> _Check:
     # Only the money that derived variables move is in doubt; all else is the same sum again.
     labels, program = problem.variables, problem.program
     gross = labels.worth + np.abs(program.cost) + abs(program.matrix.T) @ np.abs(stored.y)
-    doubt = np.bincount(labels.owner, stored.chain * stored.derived * labels.unit * gross, len(problem.agents))
+    levels = stored.chain * stored.derived * labels.unit + _LOST * np.abs(stored.x)
+    doubt = np.bincount(labels.owner, levels * gross, len(problem.agents))
     doubts = {"firms": doubt[: len(accounts.firms["firm"])], "operators": doubt[problem.agents > Agent.CONSUMERS]}
     # So is a figure that is read from derived variables, such as installed capacity or a cyclic opening stock.
     moved = market.tables(market.read(Point(stored.x + stored.chain * stored.derived * labels.unit, stored.y)))
@@ -173,8 +175,9 @@ def _agreement(stored: StoredPoint) -> _Check:
         figures = [column for column in table if column not in keys_of(table) and (name, column) not in _MARGINAL]
         for column in figures if len(next(iter(table.values()))) else ():
             due, found = numbers(table, column), numbers(stored.tables[name], column)
-            # Rounding in a sum is relative to its largest term.
-            floor = 1e-6 * max(np.abs(numbers(table, other)).max() for other in figures) or 1.0
+            # An agent's money answers to its own turnover, and a price to prices, however large the other figures.
+            terms = [] if name in doubts else [column] if column == "price" else figures
+            floor = _LOST * max((np.abs(numbers(table, other)).max() for other in terms), default=0.0) or ROUNDING
             leeway = doubts.get(name, 0.0)
             if (name, column) in _FROM_DERIVED:
                 leeway = np.abs(numbers(moved[name], column) - due)
