@@ -18,6 +18,8 @@ FOLDERS = {
     "tree": "tree samples.csv --branching 2 -o out",
     "compare": "compare solved solved -o out",
     "structures": "structures case.yaml -o out",
+    "merger": "merger case.yaml north south -o out",
+    "lead": "lead case.yaml --leader north --starts 1 -o out",
     "verify": "verify case.yaml solved -o out",
     "calibrate": "calibrate case.yaml --observed solved --tables out",
 }
@@ -117,6 +119,8 @@ def test_a_report_does_not_replace_a_fitted_case():
         "verify case.yaml solved -o solved/../solved",
         "compare solved solved -o solved",
         "structures solved/solved-case.json -o solved",
+        "merger solved/solved-case.json north south -o solved",
+        "lead solved/solved-case.json --leader north -o solved",
         "tree samples.csv --branching 2 -o .",
         "calibrate case.yaml --observed solved -o case.yaml",
         "calibrate case.yaml --observed solved -o solved/prices.csv",

@@ -80,7 +80,8 @@ class Checkpoints:
                     offset += values.nbytes
         except (OSError, ValueError):
             return None
-        return Finished(report, tables)
+        # The first release kept no hash of the run's case, so its runs may be stale.
+        return Finished(report, tables) if "case_hash" in report else None
 
     def clear(self) -> None:
         with suppress(OSError):
