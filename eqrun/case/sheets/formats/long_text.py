@@ -11,7 +11,7 @@ from eqrun.case.sheets.body import Row
 from eqrun.case.sheets.formats.frames import stored_numbers
 from eqrun.case.sheets.numerals import Numerals, looks_like_number
 from eqrun.case.sheets.sheet import Column, Sheet
-from eqrun.table import Coded, Table, concatenate, names
+from eqrun.table import Coded
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -57,11 +57,10 @@ def with_plain_body(sheet: Sheet, text: str, first: list[Row]) -> Sheet | None:
 
 
 def _coded(column: "pa.ChunkedArray") -> Coded:
-    parts: list[Table] = []
-    for chunk in column.chunks:
-        trimmed = Coded.of([name.strip() for name in chunk.dictionary.to_pylist()])
-        parts.append({"cells": trimmed[np.frombuffer(chunk.indices.buffers()[1], np.int32, len(chunk))]})
-    return names(concatenate(parts), "cells")
+    chunks = column.unify_dictionaries().chunks
+    trimmed = Coded.of([name.strip() for name in chunks[0].dictionary.to_pylist()])
+    codes = [np.frombuffer(one.indices.buffers()[1], np.int32, len(one), 4 * one.offset) for one in chunks]
+    return trimmed[np.concatenate(codes)]
 
 
 def _decimal_mark(sheet: Sheet, first: list[Row]) -> str | None:
