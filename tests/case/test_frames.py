@@ -85,6 +85,12 @@ def test_an_array_that_does_not_fit_is_refused(array, words):
     assert words in refusal(with_load(array, periods=[2030, 2031], blocks=["night", "day"]))
 
 
+def test_an_index_that_names_no_period_is_not_passed_over_in_silence():
+    assert "indexed by the years 2020 to 2022" in refusal(with_load(pd.Series(5, range(2020, 2023)), periods=YEARS))
+    case = eqrun.load(with_load(pd.Series([5, 7, 9], [4, 6, 11]), periods=YEARS))
+    assert loads(case) == [5, 7, 9] and "taken for them in order" in str(case.notes[0])
+
+
 def test_no_frame_library_is_imported_for_files(tmp_path):
     pd.DataFrame(LOAD).to_parquet(tmp_path / "t.parquet")
     (tmp_path / "t.csv").write_text("period,homes\n" + "".join(f"{year},1.5\n" for year in range(40_000)))

@@ -92,7 +92,8 @@ def test_per_cent_is_divided_by_100_once(tmp_path):
     assert [arc.loss for arc in arcs.values()] == [0.005, 0.005]
 
 
-def test_an_opendocument_sheet(tmp_path):
+@pytest.mark.parametrize("has_error", [False, True])
+def test_an_opendocument_sheet(tmp_path, has_error):
     def row(*cells):
         kinds = ['string"' if isinstance(cell, str) else f'float" office:value="{cell}"' for cell in cells]
         tags = (
@@ -105,8 +106,15 @@ def test_an_opendocument_sheet(tmp_path):
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         table = f'<table:table table:name="Load">{row("year", "MW")}{row(2030, 5)}{row(2031, 7.5)}</table:table>'
+        if has_error:
+            cell = '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error"/>'
+            table = table.replace(
+                "</table:table>", row(2040).replace("</table:table-row>", f"{cell}</table:table-row>")
+            )
+            table += "</table:table>"
         archive.writestr("content.xml", f"<office:spreadsheet>{table}</office:spreadsheet>")
-    assert loads(eqrun.load(with_load(f"{file}#Load", periods=[2030, 2031]))) == [5, 7.5]
+    case = eqrun.load(with_load(f"{file}#Load", periods=[2030, 2031]))
+    assert loads(case) == [5, 7.5] and any("cells with errors" in str(note) for note in case.notes) == has_error
 
 
 def test_a_workbook_has_limits(tmp_path, monkeypatch):

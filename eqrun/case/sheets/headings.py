@@ -8,7 +8,7 @@ from functools import cached_property
 TIME_WORDS = frozenset(
     {"time", "t", "times", "timestamp", "timestamps", "timestep", "timesteps", "time_step", "time_stamp", "snapshot"}
     | {"snapshots", "datetime", "date_time", "date", "year", "month", "week", "day", "hour", "minute", "mtu"}
-    | {"utc_timestamp", "period"}
+    | {"utc_timestamp", "period", "jahr", "monat", "datum", "zeit", "stunde", "uhrzeit"}
 )
 _UNIT = re.compile(r"(?<=.)(\([^()]*\)|\[[^\[\]]*\]|(?:\s+in\s+|[\s,/]*)%|[\s_](?:pct|percent))$", re.IGNORECASE)
 _PERCENT = re.compile(r"%|per ?cent|pct|prozent", re.IGNORECASE)

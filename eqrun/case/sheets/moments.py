@@ -55,7 +55,7 @@ class AmbiguousDate(ValueError):
 
 def read_moments(texts: Sequence[str], order: str | None = None) -> list[Moment | None]:
     """None for a text that is no date or time. One column has one order of day and month, or raises AmbiguousDate."""
-    if all(map(_YEAR.fullmatch, texts)):
+    if all(map(is_year, texts)):
         return [Moment(datetime(int(text[:4]), 1, 1), Span.YEAR) for text in texts]
     moments = list(map(_iso, texts))
     # An interval, as transmission operators publish them, is known by its start.
@@ -65,6 +65,10 @@ def read_moments(texts: Sequence[str], order: str | None = None) -> list[Moment 
         with suppress(ValueError, OverflowError):
             moments[at] = _spelled(text, day_first)
     return moments
+
+
+def is_year(text: str) -> bool:
+    return bool(_YEAR.fullmatch(text))
 
 
 def is_moment(text: str) -> bool:

@@ -15,6 +15,7 @@ from eqrun.case.model.field_lookup import is_list, key_mark, mark_of
 from eqrun.case.model.fields import Number
 from eqrun.case.model.series import Series
 from eqrun.case.model.top_level import singular
+from eqrun.case.sheets.moments import is_year
 from eqrun.case.sheets.sheet import Sheet
 from eqrun.case.tables.by_position import by_position
 from eqrun.case.tables.headless import with_header
@@ -133,11 +134,18 @@ class ValueTable:
             return numbers * scale if scale else np.where(np.isnan(numbers), np.nan, 0.0)
 
     def _by_position(self, numbers: np.ndarray, path: FieldPath, annotation: Any) -> Any:
+        index = self.sheet.texts(0) if self.sheet.counts_rows(0) else []
+        periods = self.known.times["period"].needed
+        if index and periods and all(map(is_year, (*index, *periods))):
+            message = (
+                f"is indexed by the years {index[0]} to {index[-1]}, but the case has {periods[0]} to {periods[-1]}"
+            )
+            raise CaseError([self.sheet.fault(path, message)])
         try:
             value, taken_for = by_position(numbers, path, annotation, self.known.times)
         except ValueError as error:
             raise CaseError([self.sheet.fault(path, f"{error}. Add a column `period` or `block`")]) from None
-        if self.sheet.header_line:
+        if self.sheet.header_line or index[:1] not in ([], ["0"]):
             message = f"no column names the {taken_for}, so the rows were taken for them in order"
             self.sheet.notes.append(self.sheet.fault((), message))
         return value

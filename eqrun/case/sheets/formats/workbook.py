@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from eqrun.case import limits
@@ -81,7 +82,19 @@ class Workbook:
             if means_percent(header[at]):
                 with self._refusing_damage():
                     _mark_percentages(sheet, at, extras)
+        if self._has_hidden_errors and any("" in column.texts for column in sheet.columns):
+            message = (
+                "the workbook has cells with errors, which may have been read as empty; save it as .xlsx to find them"
+            )
+            sheet.notes.append(sheet.fault((), message))
         return sheet
+
+    @cached_property
+    def _has_hidden_errors(self) -> bool:
+        """calamine gives an OpenDocument cell such as #DIV/0! as empty, which would mean a default."""
+        with self._refusing_damage():
+            is_ods = self._zip is not None and "content.xml" in self._zip.namelist()
+            return bool(self._zip and is_ods and b'value-type="error"' in self._zip.read("content.xml"))
 
     def _named(self, wanted: str) -> str | None:
         loose = [name for name in self.names if heading_key(name) == heading_key(wanted)]
