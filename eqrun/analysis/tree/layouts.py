@@ -22,7 +22,7 @@ def as_records(array: np.ndarray) -> np.ndarray:
     samples, periods = np.indices(array.shape[:2]).reshape(2, -1) + 1
     values = array.reshape(len(samples), -1).T
     names = ["value"] if array.ndim == 2 else [f"series_{at + 1}" for at in range(len(values))]
-    return np.rec.fromarrays([samples, periods, *values], names=["sample", "period", *names])
+    return np.rec.fromarrays([samples, periods, *values], [(name, float) for name in ("sample", "period", *names)])
 
 
 def series_column(sheet: Sheet) -> int | None:
