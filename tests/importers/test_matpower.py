@@ -103,3 +103,30 @@ def test_an_edited_case_is_not_overwritten(imported, tmp_path):
     case.write_text(case.read_text() + "# mine\n")
     assert imported().exit_code == 2 and "# mine" in case.read_text()
     assert imported("--force").exit_code == 0
+
+
+def test_units_take_their_names_by_option(solved, imported, tmp_path):
+    assert "leave out --gen-names" in imported("--gen-names").stderr
+    count = len(FEATURES.partition("mpc.gen = [")[2].partition("]")[0].strip().splitlines())
+    names = ["big", "O''Hare; 2", *["twin"] * (count - 2)]
+    text = FEATURES + "mpc.gen_name = {\n" + "".join(f"'{name}' 'ST' 'coal';\n" for name in names) + "};\n"
+    (tmp_path / "owners.csv").write_text("gen,firm\nbig,A\n2,B\n")
+    result = solved("--gen-names", "--owners", tmp_path / "owners.csv", text=text)
+    owner = dict(zip(column(result, "production", "plant"), column(result, "production", "firm"), strict=True))
+    assert (owner["big_1"], owner["O'Hare; 2"], owner["twin gen4"]) == ("A", "B", "fringe")
+    assert "gen2" in column(solved(text=text), "production", "plant")
+
+
+def test_units_out_of_service_are_counted(imported):
+    assert "Left out 2 of 6 units as out of service" in imported().stdout
+
+
+def test_a_branch_without_reactance_keeps_its_angle_limit(solved):
+    text = """mpc.baseMVA = 100;
+    mpc.bus = [1 3 0 0 0 0 1; 2 1 100 0 0 0 1];
+    mpc.gen = [1 0 0 0 0 1 100 1 200 0; 2 0 0 0 0 1 100 1 200 0];
+    mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 100 0];
+    mpc.branch = [1 2 0 1 0 0 0 0 0 0 1 -360 360; 1 2 0.001 0 0 0 0 0 0 0 1 -30 30];
+    """
+    flow = math.radians(30) * 100
+    assert solved("--susceptance", "series", text=text).summary["total_cost"] == pytest.approx(10_000 - 90 * flow)
