@@ -118,7 +118,7 @@ def test_units_take_their_names_by_option(solved, imported, tmp_path):
 
 
 def test_units_out_of_service_are_counted(imported):
-    assert "Left out 2 of 6 units as out of service" in imported().stdout
+    assert "Left out 1 of 5 units as out of service (500 MW)" in imported().stdout
 
 
 def test_a_branch_without_reactance_keeps_its_angle_limit(solved):
