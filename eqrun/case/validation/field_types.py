@@ -27,6 +27,21 @@ _EXPECTED = {
 # What stands in for a required field. Any other takes "1", which is both a name and a number.
 _STAND_INS = {"nodes": {"1": {}}, "firms": {"1": {}}, "plants": ["1"], "inputs": {"1": 1}, "output": {"1": 1}}
 _PATCH_ROUNDS = 5
+# Fields that other tools have under another name, or that belong one level down.
+_ELSEWHERE = {
+    **dict.fromkeys(("capital_cost", "investment_cost", "capex"), "expansion.cost"),
+    **dict.fromkeys(("p_nom_extendable", "s_nom_extendable", "extendable"), "expansion"),
+    **dict.fromkeys(("emissions", "co2_emissions"), "uses"),
+    **{field: f"expansion.{field}" for field in ("lifetime", "lead", "total_limit")},
+    **{f"ramp_limit_{way}": f"ramp_{way}" for way in ("up", "down")},
+    "p_nom_max": "expansion.limit",
+    "p_nom_min": "expansion.minimum",
+    "e_nom_extendable": "volume_expansion",
+    "max_hours": "volume",
+    "efficiency_dispatch": "discharge_efficiency",
+    "efficiency_store": "efficiency",
+    "bidirectional": "two_way",
+}
 
 
 def typed(data: dict[str, Any], faults: list[Fault]) -> tuple[Spec | None, set[FieldPath]]:
@@ -78,6 +93,13 @@ def _fields_at(path: FieldPath) -> list[str]:
     return field_names(reduce(entry_annotation, path, Spec))
 
 
+def _unknown_field(field: str, valid: list[str]) -> str:
+    meant = _ELSEWHERE.get(field, "")
+    if meant.partition(".")[0] in valid:
+        return f"unknown field {field!r}; did you mean {meant!r}?"
+    return unknown("field", field, valid)
+
+
 def _reworded(error: ErrorDetails) -> Iterator[Fault]:
     path, kind, found = error["loc"], error["type"], describe(error["input"])
     if error["input"] is UNREAD:
@@ -88,7 +110,7 @@ def _reworded(error: ErrorDetails) -> Iterator[Fault]:
                 message = f"{message.partition('. ')[0]}. {DISCOUNT_ADVICE}"
             yield Fault((*path, *inner), message)
     elif kind == "extra_forbidden":
-        yield Fault(path, unknown("field", path[-1], _fields_at(path[:-1])))
+        yield Fault(path, _unknown_field(str(path[-1]), _fields_at(path[:-1])))
     elif kind == "literal_error":
         yield Fault(path, f"must be {error['ctx']['expected']}; found {found}")
     elif kind == "dict_type" and len(path) == 1:

@@ -12,7 +12,7 @@ from eqrun.case.model.top_level import Spec
 from eqrun.case.model.values import Values
 from eqrun.errors import Fault, FieldPath
 
-_READ_IN = {
+READ_IN = {
     "final": "`final` holds only at the end of the last period. For a duty before that, use `minimum_stock`",
     "initial": "`initial` is the stock before the first period",
     "discount": "a period's `discount` holds only in that period",
@@ -52,7 +52,7 @@ def idle_entries(spec: Spec, values: Values, marks: list[Marked]) -> Iterator[Fa
         if idle:
             cause = "no state lies in all of these at once, or a nearer value comes first in each"
             if in_use is not None:
-                cause = _READ_IN.get(str(path[2]), f"`{path[-1]}` is read only in the last period, for the whole path")
+                cause = READ_IN.get(str(path[2]), f"`{path[-1]}` is read only in the last period, for the whole path")
             yield Fault(idle[0], f"has no effect{f', nor have {len(idle) - 1} more' if idle[1:] else ''}: {cause}")
 
 

@@ -71,8 +71,15 @@ def doubtful_times(spec: Spec, values: Values) -> Iterator[Fault]:
     for name in [name for name, scenario in spec.scenarios.items() if scenario.probability == 0][:1]:
         message = "is 0: the branch gets prices and has no weight, but its fixed loads and duties must still be met"
         yield Fault(("scenarios", name, "probability"), message)
+    for name in [name for name, block in spec.blocks.items() if block.duration and not spec.storages][:1]:
+        yield Fault(("blocks", name, "duration"), "has no effect: it is for stocks, and there is no storage")
+    seen = set()
     for name, *others in runs(spec) if is_chronological(spec) else ():
         block = spec.blocks[name]
+        if block.cycle and block.cycle in seen:
+            message = f"starts a second cycle {block.cycle!r}, since only adjacent blocks share one. Put them together"
+            yield Fault(("blocks", name, "cycle"), message)
+        seen.add(block.cycle)
         if not others and block.cycle is None and block.repeats not in (None, 1) and len(block.shape) == 1:
             message = "repeats this one step by itself. Give the blocks that recur together one `cycle`"
             yield Fault(("blocks", name, "repeats"), message)

@@ -14,7 +14,7 @@ from eqrun.case.model.values import Values
 from eqrun.case.suggest import unknown
 from eqrun.case.validation.consistency import structure_faults
 from eqrun.case.validation.field_types import typed
-from eqrun.case.validation.idle_entries import idle_entries, states_in_use
+from eqrun.case.validation.idle_entries import READ_IN, idle_entries, states_in_use
 from eqrun.case.validation.idle_fields import idle_fields
 from eqrun.case.validation.time_rules import doubtful_times, value_faults
 from eqrun.errors import CaseError, Fault, FieldPath
@@ -106,6 +106,9 @@ def _missing_values(spec: Spec, values: Values, marks: list[Marked]) -> Iterator
         try:
             values.resolve(value, mark.grain, path, states_in_use(spec, values.timeline, path, mark.grain))
         except CaseError as error:
-            yield from error.faults
+            is_final = path[0] == "storages" and path[2] == "final" and not spec.storages[str(path[1])].per_period
+            for fault in error.faults:
+                is_missing = is_final and fault.message.startswith("has no value")
+                yield Fault(fault.path, f"{fault.message}. {READ_IN['final']}") if is_missing else fault
             if (unresolved := unresolved + 1) >= _MOST_UNRESOLVED:
                 return
