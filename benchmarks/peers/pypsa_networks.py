@@ -145,6 +145,8 @@ class RandomNetwork:
         unit = self._dispatch(self._size("p_nom", 20, 120))
         unit |= self.some(0.25, p_min_pu=self.varying(-0.2, 0.2), efficiency=self.varying(0.3, 0.6))
         unit |= self.some(0.12, sign=self.pick(-1, 0.5, 2), e_sum_max=self.between(80, 300), e_sum_min=20)
+        if {"e_sum_min", "e_sum_max"} & unit.keys():  # PyPSA fails on such a limit for a generator that never serves
+            unit |= {"active": True, "build_year": 2030}
         unit |= {"p_min_pu": 0.0} if {"p_set", "e_sum_max"} & unit.keys() else {}
         unit |= {"bus": self.pick(*self.buses), "carrier": self.pick("gas", "coal", "wind")}
         self.add("Generator", name, marginal_cost=self.varying(0, 80), **unit)
