@@ -16,6 +16,7 @@ class Accounts(NamedTuple):
     total_cost: float
     totals: dict[str, float]  # payments = total_cost + penalties + profits + operator_rents + resource_rents
     earnings: np.ndarray  # per variable; its sum by owner is the profit or rent, before fixed costs
+    spent: np.ndarray  # per variable: its running or investment cost, with taxes
 
 
 def settle(market: Market, reading: Reading) -> Accounts:
@@ -67,4 +68,5 @@ def settle(market: Market, reading: Reading) -> Accounts:
         total_cost=float(total_cost),
         totals={name: float(money) for name, money in totals.items()},
         earnings=income - outlay,
+        spent=spent,
     )

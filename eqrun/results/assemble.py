@@ -15,6 +15,8 @@ from eqrun.problem.risk.risk import RiskSolution
 from eqrun.results.accounts import settle
 from eqrun.results.result import FORMAT_VERSION, Result
 from eqrun.results.risk_tables import risk_results
+from eqrun.results.statistics.limits import binding_limits
+from eqrun.results.statistics.tables import statistics_tables
 from eqrun.table import Coded, Table, concatenate
 
 _LIBRARIES = ("numpy", "scipy", "piqp", "qdldl", "highspy", "cvxpy")
@@ -55,6 +57,8 @@ def assemble(market: Market, solution: Solution, residual: float, summary: dict[
         reading = market.read(solution.point)
         accounts = settle(market, reading)
         tables = market.tables(reading) | {"firms": accounts.firms, "operators": accounts.operators}
+        derived = statistics_tables(market, reading, accounts, tables)
+        tables |= derived | {"binding_limits": binding_limits(market.case, tables, summary)}
         doubts = market.storages.warnings(reading)
     certified = residual <= summary["tolerance"]
     if certified:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from eqrun.results.result import Result, columns
-from eqrun.table import Table, match, names, numbers
+from eqrun.results.units import units_of
+from eqrun.table import Coded, Table, length, match, names, numbers
 
 MARKET_KEYS = ("demand", "scenario", "period", "block")
 
@@ -15,14 +16,10 @@ def mean_prices(result: Result) -> Table:
     energy = weight * np.maximum(numbers(prices, "quantity"), 0.0)
     total, time = demand.sum(energy), demand.sum(weight)
     weight = np.where(total[demand.codes] > 0, energy, weight)
-    lowest, highest = np.full(len(total), np.inf), np.full(len(total), -np.inf)
-    np.minimum.at(lowest, demand.codes, price)
-    np.maximum.at(highest, demand.codes, price)
     table: Table = {
         "demand": demand.each(),
         "price": demand.sum(weight * price) / demand.sum(weight),
-        "lowest": lowest,
-        "highest": highest,
+        **_range(demand, price),
         "quantity": total / time,
     }
     order = np.argsort(-total.astype(np.float32), kind="stable")
@@ -41,25 +38,29 @@ def sales_by_firm(result: Result) -> tuple[list[str], np.ndarray]:
     return [commodity.names[code] for code in demanded.tolist()], sold[:, demanded]
 
 
-def binding_limits(result: Result) -> list[tuple[str, str, float, float]]:
-    """Kind, name, the percentage of its rows in which it binds, and its highest rent. Shared limits come first."""
-    smallest = min(scale["price"] for scale in result.summary["scales"].values())
-    noise = 10 * result.summary["tolerance"] * smallest
-    limits = []
-    for kind, table_name, key, field in (
-        ("resource", "resource_prices", "resource", "rent"),
-        ("link", "flows", "link", "rent"),
-        ("storage volume", "storage", "storage", "stock_tariff"),
-        ("take or pay", "contracts", "contract", "take_value"),
-        ("plant", "production", "plant", "rent"),
-    ):
-        table = columns(result, table_name)
-        name, rent = names(table, key), numbers(table, field)
-        binds = rent > noise
-        if table_name == "production":
-            binds &= numbers(table, "quantity") != 0
-        highest = np.zeros(len(name.names))
-        np.maximum.at(highest, name.codes[binds], rent[binds])
-        share = 100 * name.sum(binds) / np.maximum(name.sum(np.ones(len(rent))), 1)
-        limits += [(kind, name.names[i], share[i], highest[i]) for i in np.argsort(-highest) if highest[i]]
-    return limits
+def mean_resource_prices(result: Result) -> Table:
+    """Per resource: its price weighted by expected, discounted time, and its range."""
+    table, markets = columns(result, "resource_prices"), columns(result, "prices")
+    resource, price = names(table, "resource"), numbers(table, "price")
+    weight = np.ones(len(price))
+    if length(markets) and length(table):
+        state = match(markets, table, ["scenario", "period"])
+        weight = np.bincount(state, numbers(markets, "weight"), len(price))[match(table, table, ["scenario", "period"])]
+    return {"resource": resource.each(), "price": resource.sum(weight * price) / resource.sum(weight)} | _range(
+        resource, price
+    )
+
+
+def built(result: Result) -> Table:
+    """The rows of `asset_statistics` that have an investment or an addition, the dearest first."""
+    assets, units = columns(result, "asset_statistics"), units_of(result.summary)
+    investment = units.money.clean(numbers(assets, "investment"))
+    chosen = np.flatnonzero((investment > 0) | (units.rate.clean(numbers(assets, "added")) > 0))
+    return {name: column[chosen[np.argsort(-investment[chosen], kind="stable")]] for name, column in assets.items()}
+
+
+def _range(group: Coded, values: np.ndarray) -> Table:
+    lowest, highest = np.full(len(group.names), np.inf), np.full(len(group.names), -np.inf)
+    np.minimum.at(lowest, group.codes, values)
+    np.maximum.at(highest, group.codes, values)
+    return {"lowest": lowest, "highest": highest}

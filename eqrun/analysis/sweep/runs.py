@@ -14,7 +14,9 @@ from typing import Any
 import numpy as np
 
 from eqrun._version import __version__
+from eqrun.analysis.comparison.welfare import Consumers
 from eqrun.analysis.sweep.checkpoints import Checkpoints, Finished
+from eqrun.analysis.sweep.outcomes import outcome, outcomes
 from eqrun.analysis.sweep.plan import MOST_RUNS, read_runs
 from eqrun.case.case import Case
 from eqrun.case.documents.file_names import is_frame, names_a_table, table_file
@@ -27,7 +29,7 @@ from eqrun.methods.options import cores
 from eqrun.results.destination import Destination
 from eqrun.results.folder import beside, check_folder
 from eqrun.results.formats import file_names
-from eqrun.results.result import FORMAT_VERSION, SOLVE_TABLES, Result, columns, made_from
+from eqrun.results.result import FORMAT_VERSION, SOLVE_TABLES, Result, columns, made_from, write_result
 from eqrun.solving import solve
 from eqrun.table import Coded, Column, Table, concatenate, length
 
@@ -41,7 +43,7 @@ class _Run:
 
     def __call__(self, changes: dict[str, Any]) -> Finished:
         try:
-            result = solve(load(self.case, changes), workers=1, **self.options)
+            result = solve(case := load(self.case, changes), workers=1, **self.options)
         except NoEquilibrium as error:
             return _failed(error.status, error)
         except NotConverged as error:
@@ -50,9 +52,8 @@ class _Run:
             return _failed("not_converged", error)
         except EqrunError as error:
             return _failed("invalid", error)
-        report = {name: result.summary[name] for name in ("status", "warnings", "case_hash", *_FIGURES)} | {
-            "message": ""
-        }
+        report = {name: result.summary[name] for name in ("status", "warnings", "case_hash", *_FIGURES)}
+        report |= {"message": "", **outcome(Consumers(result, case))}
         tables = {name: columns(result, name) for name in result.table_names if name != "iterations"}
         return Finished(report | {"exit_code": 0}, tables)
 
@@ -110,7 +111,7 @@ def sweep(
         result = made_from(_gathered(case, labels, plan, finished, resumed), read)
         result.summary["warnings"][:0] = map(str, notes)
         if store and output is not None:
-            result.write(output, format, force=force)
+            write_result(result, output, format, force)
             store.clear()
     return result
 
@@ -158,16 +159,23 @@ def _gathered(case: Case, labels: Column, plan: list[dict[str, Any]], finished: 
     paths = list(dict.fromkeys(path for changes in plan for path in changes))
     keys: Table = {"run": labels} | {path: _values([changes.get(path) for changes in plan]) for path in paths}
     reports = [run.report for run in finished]
+    solved = [number for number, run in enumerate(finished) if run.tables]
+
+    def side_of(number: int) -> Consumers:
+        return Consumers(Result({}, finished[number].tables), load(case, plan[number]))
+
     tables = {
         "runs": keys
         | {"status": Coded.of([report["status"] for report in reports])}
         | {name: np.array([report[name] for report in reports], dtype=float) for name in _FIGURES}
         | {"message": Coded.of([report["message"] for report in reports])}
+        | outcomes(reports, solved, side_of)
     }
-    solved = [number for number, run in enumerate(finished) if run.tables]
-    for name in finished[solved[0]].tables if solved else ():
-        parts = [finished[number].tables[name] for number in solved]
-        run = np.repeat(solved, [length(part) for part in parts])
+    # Only some runs may have a table, such as those with risk.
+    for name in dict.fromkeys(name for run in finished for name in run.tables):
+        having = [number for number in solved if name in finished[number].tables]
+        parts = [finished[number].tables[name] for number in having]
+        run = np.repeat(having, [length(part) for part in parts])
         tables[name] = {heading: column[run] for heading, column in keys.items()} | concatenate(parts)
     summary = {
         "format_version": FORMAT_VERSION,

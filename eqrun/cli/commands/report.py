@@ -12,7 +12,7 @@ from eqrun.cli import common
 @common.quiet_option
 @common.json_option
 def command(folder: str, output: str, quiet: bool, as_json: bool) -> None:
-    """Draw the results of a solve in DIR as one self-contained page that works offline."""
+    """Draw the results of a solve or a study in DIR as one self-contained page that works offline."""
     from eqrun.reports.page import report
     from eqrun.results.summary_file import to_json
 

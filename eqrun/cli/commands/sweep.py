@@ -56,13 +56,24 @@ def command(
 
 
 def _show(result: "Result") -> None:
-    from eqrun.cli.display import say, show_table
+    import numpy as np
+
+    from eqrun.analysis.sweep.outcomes import prices_by_run
+    from eqrun.cli.display import say, show_table, with_unit
     from eqrun.results.result import columns
-    from eqrun.table import rows
+    from eqrun.results.units import units_of
+    from eqrun.table import numbers, rows
 
     summary, runs = result.summary, columns(result, "runs")
     resumed = f", {summary['resumed']} of them resumed" if summary["resumed"] else ""
     say(f"{summary['name']}: {summary['runs'] - summary['failed']} of {summary['runs']} runs solved{resumed}", "bold")
-    shown = ["run", *summary["varied"], "status", "total_cost"]
-    show_table("Runs", shown, rows(runs, *shown), most=20)
+    units = units_of(summary, np.nanmax(np.abs([*numbers(runs, "total_cost"), *numbers(runs, "profits"), 0.0])))
+    shown = {name: runs[name] for name in ("run", *summary["varied"], "status")}
+    prices = prices_by_run(result)
+    for commodity, price in prices.items():
+        shown[with_unit(f"{commodity} price" if len(prices) > 1 else "price", units.price.label)] = price
+    shown |= {name: units.money.clean(numbers(runs, name)) for name in ("total_cost", "profits", "welfare_change")}
+    show_table(
+        f"Runs, with money in {units.money.label}" if units.money.label else "Runs", list(shown), rows(shown), 20
+    )
     show_table("Failures", ["run", "cause"], [row for row in rows(runs, "run", "message") if row[1]])
