@@ -4,7 +4,13 @@ version: 1
 name: north-west-europe
 units: {price: EUR/MWh, quantity: GW}   # so money is in thousands of EUR
 commodities: [gas, power]
-nodes: [NO, UK, NL, BE, FR, DE]
+nodes:   # longitude and latitude, for the report's map
+  NO: {x: 7.5, y: 60.0}
+  UK: {x: -1.8, y: 53.0}
+  NL: {x: 5.7, y: 52.6}
+  BE: {x: 4.4, y: 50.6}
+  FR: {x: 1.8, y: 47.0}
+  DE: {x: 10.4, y: 51.0}
 periods: {2030: {discount: 1}, 2034: {discount: 0.82}, 2038: {discount: 0.68}}
 blocks: {winter: {hours: 14600}, summer: {hours: 20440}}   # a period is four years
 
@@ -34,15 +40,15 @@ plants:
     capacity: {today: 90, uk_falls: 60, uk_ends: 30}}
   nl_gas: {firm: dutch, node: NL, commodity: gas, cost: 7, quadratic_cost: 0.06,
     capacity: {today: 80, nl_falls: 60, uk_ends: 88}}
-  no_hydro: {firm: norwegian, node: NO, commodity: power, capacity: 20, cost: 12, quadratic_cost: 0.6}
-  uk_power: {firm: british, node: UK, commodity: power, capacity: 26, cost: 28, quadratic_cost: 0.5}
-  be_power: {firm: belgian, node: BE, commodity: power, capacity: 10, cost: 24, quadratic_cost: 1.6}
-  fr_power: {firm: french, node: FR, commodity: power, capacity: 62, cost: 15, quadratic_cost: 0.2}
-  de_power: {firm: german, node: DE, commodity: power, capacity: 52, cost: 30, quadratic_cost: 0.3}
+  no_hydro: {firm: norwegian, node: NO, commodity: power, capacity: 20, cost: 12, quadratic_cost: 0.6, technology: hydro}
+  uk_power: {firm: british, node: UK, commodity: power, capacity: 26, cost: 28, quadratic_cost: 0.5, technology: thermal}
+  be_power: {firm: belgian, node: BE, commodity: power, capacity: 10, cost: 24, quadratic_cost: 1.6, technology: nuclear}
+  fr_power: {firm: french, node: FR, commodity: power, capacity: 62, cost: 15, quadratic_cost: 0.2, technology: nuclear}
+  de_power: {firm: german, node: DE, commodity: power, capacity: 52, cost: 30, quadratic_cost: 0.3, technology: thermal}
 
 converters:   # expansion costs are per GW, in the same thousands of EUR; new capacity serves from the next period
-  uk_ccgt: {node: UK, inputs: {gas: 0.55}, output: power, capacity: 10, cost: 2, expansion: {cost: 4e5, limit: 10}}
-  de_ccgt: {node: DE, inputs: {gas: 0.55}, output: power, capacity: 6, cost: 2, expansion: {cost: 4e5, limit: 10}}
+  uk_ccgt: {node: UK, technology: ccgt, inputs: {gas: 0.55}, output: power, capacity: 10, cost: 2, expansion: {cost: 4e5, limit: 10}}
+  de_ccgt: {node: DE, technology: ccgt, inputs: {gas: 0.55}, output: power, capacity: 6, cost: 2, expansion: {cost: 4e5, limit: 10}}
 
 arcs:
   no_uk_gas: {from: NO, to: UK, commodity: gas, capacity: 0, cost: 2, expansion: {cost: 1.2e5, limit: 40}}

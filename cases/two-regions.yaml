@@ -3,7 +3,9 @@
 version: 1
 name: two-regions
 commodities: [gas, power]
-nodes: {west: {region: west}, east: {region: east}}   # regions matter only to --variant regional
+nodes:   # regions matter only to --variant regional, and x and y only to the map
+  west: {region: west, x: 0, y: 0}
+  east: {region: east, x: 1, y: 0}
 firms:
   western: {market_power: 0}
   eastern: {market_power: 0}

@@ -69,7 +69,12 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module 'eqrun' has no attribute {name!r}")
-        return getattr(import_module(f"eqrun.{_HOMES[name]}"), name)
+        found = getattr(import_module(f"eqrun.{_HOMES[name]}"), name)
+        if not isinstance(found, type):
+            found = import_module("eqrun.arguments").naming_arguments(found)
+            found.__module__ = __name__  # where pickle looks for it
+        globals()[name] = found
+        return found
 
 
 def __dir__() -> list[str]:

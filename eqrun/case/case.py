@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ from eqrun.case.model.timeline import NEGLIGIBLE, Timeline, years
 from eqrun.case.model.top_level import Spec
 from eqrun.case.model.values import Values
 from eqrun.errors import CaseError, Fault
+
+# Notebooks look for methods on the object itself, so these name the layer above, and load it only when they are called.
+NOTEBOOK = "eqrun.reports.notebook"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +37,9 @@ class Case:
 
     def __repr__(self) -> str:
         return f"Case({self.name!r})"
+
+    def _repr_html_(self) -> str:
+        return str(import_module(NOTEBOOK).case_html(self))
 
     @property
     def notes(self) -> list[Fault]:

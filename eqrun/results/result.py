@@ -5,9 +5,11 @@ import os
 import time
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from eqrun.case.case import NOTEBOOK
 from eqrun.errors import ResultsError
 from eqrun.results import formats
 from eqrun.results.destination import Destination, PathLike
@@ -25,7 +27,8 @@ CASE_FILE = "solved-case.json"
 SOLVE_TABLES = (
     *("prices", "sales", "production", "flows", "conversions", "expansions", "firms", "operators", "contracts"),
     *("firm_conversions", "resource_prices", "shipments", "storage", "storage_flows", "tariffs", "trades"),
-    *("wheeling_fees", "public_purse", "capacities", "stocks"),
+    *("wheeling_fees", "public_purse", "capacities", "stocks", "node_prices", "resource_use", "binding_limits"),
+    *("asset_statistics", "technology_statistics", "firm_statistics", "node_statistics"),
 )
 
 
@@ -42,6 +45,14 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result({self.summary.get('name')!r}, status={self.status!r})"
+
+    def _repr_html_(self) -> str:
+        return str(import_module(NOTEBOOK).result_html(self))
+
+    @property
+    def plot(self) -> Any:
+        """The report's charts as plotly figures, such as `result.plot.prices(node="north")`. It lists them too."""
+        return import_module(NOTEBOOK).Plots(self)
 
     @property
     def status(self) -> str:
@@ -61,21 +72,25 @@ class Result:
         Raises `ResultsError` rather than replace an input of this result or, without `force`, another kind of result,
         an edited file, or one that eqrun did not write.
         """
-        if format not in formats.FORMATS:
-            raise ResultsError(f"unknown format {format!r}; choose from {', '.join(formats.FORMATS)}")
-        began, summary = time.perf_counter(), dict(self.summary)
-        tables = {name: columns(self, name) for name in self._tables}
-        with replacing(Destination(Path(folder), kind_of(summary), self._inputs, force)) as staged:
-            if warnings := formats.write_tables(tables, staged, format):
-                summary["warnings"] = list(dict.fromkeys([*summary.get("warnings", ()), *warnings]))
-            if self._case:
-                (staged / CASE_FILE).write_text(self._case, encoding="utf-8")
-            summary["files"] = sorted(os.listdir(staged))
-            summary["tables"] = {name: formats.column_types(table) for name, table in tables.items()}
-            if isinstance(seconds := summary.get("seconds"), dict):
-                summary["seconds"] = seconds | {"write": seconds["write"] + time.perf_counter() - began}
-            summary = write_summary(staged, summary)
-        self.summary = summary
+        write_result(self, folder, format, force)
+
+
+def write_result(result: Result, folder: PathLike, format: str, force: bool) -> None:
+    if format not in formats.FORMATS:
+        raise ResultsError(f"unknown format {format!r}; choose from {', '.join(formats.FORMATS)}")
+    began, summary = time.perf_counter(), dict(result.summary)
+    tables = {name: columns(result, name) for name in result._tables}
+    with replacing(Destination(Path(folder), kind_of(summary), result._inputs, force)) as staged:
+        if warnings := formats.write_tables(tables, staged, format):
+            summary["warnings"] = list(dict.fromkeys([*summary.get("warnings", ()), *warnings]))
+        if result._case:
+            (staged / CASE_FILE).write_text(result._case, encoding="utf-8")
+        summary["files"] = sorted(os.listdir(staged))
+        summary["tables"] = {name: formats.column_types(table) for name, table in tables.items()}
+        if isinstance(seconds := summary.get("seconds"), dict):
+            summary["seconds"] = seconds | {"write": seconds["write"] + time.perf_counter() - began}
+        summary = write_summary(staged, summary)
+    result.summary = summary
 
 
 def made_from(result: Result, inputs: Iterable[PathLike]) -> Result:
