@@ -40,11 +40,26 @@ class Capacities:
         self.case, self.places, self._table = case, Places(case.spec), columns(result, "capacities")
 
     def available(self, assets: Mapping[str, Any]) -> np.ndarray:
+        share = self._each([part.availability for part in assets.values()])
+        most = self._each([getattr(part, "maximum", None) for part in assets.values()], np.inf)
+        return np.minimum(share_of(share, self._installed(assets)), np.maximum(most, 0.0))
+
+    def _installed(self, assets: Mapping[str, Any]) -> np.ndarray:
         wanted = long_table(self.case.timeline, {"asset": Coded.of(list(assets))}, Grain.STATE, {})
         expanded = np.append(numbers(self._table, "expanded"), 0.0)[match(wanted, self._table, list(wanted))]
         existing = self.case.stack([part.capacity for part in assets.values()], Grain.SLOT)
         installed = self._cells(existing + expanded.reshape(len(assets), self.case.timeline.states, 1))
-        return share_of(self._each([part.availability for part in assets.values()]), np.maximum(installed, 0.0))
+        return np.maximum(installed, 0.0)
+
+    def _reversed(self, arcs: Mapping[str, Any]) -> np.ndarray:
+        """The most that arcs with a minimum below 0 can bring back to where they start."""
+        share, least = (
+            self._each(
+                [getattr(arc, field) if field in arc.model_fields_set else None for arc in arcs.values()], np.nan
+            )
+            for field in ("minimum_share", "minimum")
+        )
+        return np.maximum(-np.nan_to_num(np.fmax(share_of(share, self._installed(arcs)), least), neginf=-np.inf), 0.0)
 
     def sources(self) -> Sources:
         spec, places = self.case.spec, self.places
@@ -63,18 +78,20 @@ class Capacities:
     def links(self) -> Links:
         spec = self.case.spec
         arcs, lines = list(spec.arcs.values()), list(spec.lines.values())
-        shipped = self.available(spec.arcs) * (1 - self._each([arc.loss for arc in arcs]))
+        kept = self._each([arc.efficiency for arc in arcs]) * (1 - self._each([arc.loss for arc in arcs]))
+        shipped, is_two_way = share_of(kept, self.available(spec.arcs)), np.array([arc.two_way for arc in arcs], bool)
+        returned = np.where(is_two_way[:, None], shipped, self._reversed(spec.arcs))
         thermal = share_of(np.isfinite(self._each([line.reactance for line in lines])), self.available(spec.lines))
         forward = np.clip(self._each([line.maximum_flow for line in lines], np.inf), 0.0, thermal)
         backward = np.clip(-self._each([line.minimum_flow for line in lines], -np.inf), 0.0, thermal)
         origin, end = (self.places.of([*arcs, *lines], field) for field in ("origin", "to"))
         users = self._users([*arcs, *lines])
-        back = np.array([arc.two_way for arc in arcs] + [True] * len(lines), dtype=bool)
+        back = np.concatenate([is_two_way | returned.any(axis=1), np.ones(len(lines), dtype=bool)])
         return Links(
             origin=np.concatenate([origin, end[back]]),
             end=np.concatenate([end, origin[back]]),
             users=np.concatenate([users, users[back]]),
-            limit=np.concatenate([shipped, forward, shipped[back[: len(arcs)]], backward]),
+            limit=np.concatenate([shipped, forward, returned[back[: len(arcs)]], backward]),
         )
 
     def _users(self, parts: list[Any]) -> np.ndarray:

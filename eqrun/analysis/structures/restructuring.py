@@ -13,7 +13,7 @@ from eqrun.loading import load
 
 Data = dict[str, Any]
 _SIZES = (
-    *("capacity", "minimum", "fixed_cost", "charge_capacity"),
+    *("capacity", "minimum", "maximum", "fixed_cost", "charge_capacity", "minimum_charge", "maximum_charge"),
     *("volume", "initial", "final", "inflow", "inflow_rate", "throughput", "minimum_stock", "maximum_stock"),
 )
 _VOLUMES = ("minimum_sales", "maximum_sales", "forward_sales")
