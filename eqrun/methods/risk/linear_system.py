@@ -14,6 +14,7 @@ from eqrun.methods.risk.conditions import Entries
 
 _REGULARISATION = 1e-9
 _REFINEMENTS = 3
+_PIVOT = 1e-4  # of its column: the least pivot, once those on the diagonal have failed
 _ACCURATE, _USABLE = 1e-8, 1e-3  # relative residuals
 
 
@@ -36,7 +37,10 @@ class LinearSystem:
             # The factors are too sparse for SuperLU's panels and padded supernodes to pay.
             return splu(matrix, ordering, threshold, relax=1, panel_size=1, options={"SymmetricMode": True})
 
-        factors, pivoted = factored(0.0), False
+        try:
+            factors, pivoted = factored(0.0), False
+        except RuntimeError:  # near the end, a pivot on the diagonal can cancel to exactly 0
+            factors, pivoted = factored(_PIVOT), True
         if ordering != "NATURAL":
             self._order, self._ordering = order[np.argsort(factors.perm_c)], "NATURAL"
 
@@ -45,7 +49,7 @@ class LinearSystem:
             step = np.zeros(self._size)
             step[order], error = _refined(matrix, factors, rhs[order])
             if not error <= _USABLE and not pivoted:
-                factors, pivoted = factored(1e-4), True
+                factors, pivoted = factored(_PIVOT), True
                 return solve(rhs)
             return step
 
