@@ -19,7 +19,7 @@ def case_text(data: dict[str, Any], comments: list[str]) -> str:
             wrapped = textwrap.wrap(text, 120, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False)
             lines += ["", *(line.replace(chr(0), " ") for line in wrapped)]
         else:
-            lines += [""] * lines[-1].startswith("  ") + [f"{key}: {flow(value)}"]
+            lines += [""] * any(line.startswith("  ") for line in lines[-1:]) + [f"{key}: {flow(value)}"]
     return "\n".join(lines) + "\n"
 
 

@@ -252,10 +252,16 @@ def test_a_fault_names_its_place(imported, tables, words):
     assert done.exit_code == 2 and words in done.stderr
 
 
-def test_a_monopoly_marks_up_from_the_merit_order_price(solved, tmp_path):
+def test_a_monopoly_marks_up_from_the_competitive_price(solved, tmp_path):
     (tmp_path / "owners.csv").write_text("carrier,firm\ngas,big\n")
     result = solved({}, "--owners", tmp_path / "owners.csv", "--elasticity", -0.5)
     assert column(result, "prices", "price") == pytest.approx([20, 20])  # half way from 10 to the choke price of 30
+
+
+def test_the_reference_price_includes_the_cost_of_capacity(imported, tmp_path):
+    assert imported(third("p_nom_extendable,capital_cost", "0,0,True,4"), "--elasticity", -1).exit_code == 0
+    assert f"price: {30 * 4 / 40:g}," in (tmp_path / "out" / "case.yaml").read_text()
+    assert "give --price" in imported({"loads-p_set": ",town / 0,10 / 1,300"}, "--elasticity", -1).stderr
 
 
 def test_an_owner_s_storage_can_buy_from_others(solved, tmp_path):

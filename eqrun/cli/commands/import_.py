@@ -1,11 +1,16 @@
 """`eqrun import`."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from eqrun.cli import common
+
+if TYPE_CHECKING:
+    from eqrun.importers.pypsa.convert import Imported
 
 _SHOWN = ("nodes", "lines", "arcs", "plants", "storages", "demands", "firms", "blocks")
 _output_option = click.option(
@@ -16,7 +21,7 @@ _study_options = common.together(
         "--owners", "--firms", metavar="TABLE|N", help="A table of units and firms, or N firms of similar size."
     ),
     click.option("--elasticity", type=float, metavar="E", help="Make loads elastic (E < 0); owners then play Cournot."),
-    click.option("--price", type=float, metavar="P", help="The loads' reference price.  [default: by merit order]"),
+    click.option("--price", type=float, metavar="P", help="The loads' reference price.  [default: a competitive one]"),
     common.force_option,
     common.quiet_option,
 )
@@ -95,17 +100,42 @@ def pypsa(
     from eqrun.importers.pypsa.convert import convert
     from eqrun.importers.writing import case_text
     from eqrun.results.destination import Destination
+    from eqrun.results.single_file import check_file
     from eqrun.results.with_tables import replace_with_tables
 
     waived = sorted({name.strip() for names in without for name in names.split(",")} - {""})
-    imported = convert(Path(source), path.stem, waived, firms, elasticity, price)
+    destination = Destination(path, "import", force=common.is_forced())
+    reference: float | dict[str, float] = price or 0.0
+    if elasticity is not None and price is None:
+        check_file(destination)
+        reference = _competitive_prices(convert(Path(source), path.stem, waived))
+    imported = convert(Path(source), path.stem, waived, firms, elasticity, reference)
     read = [*imported.read, *([firms] if isinstance(firms, str) else [])]
     origin = f"From the PyPSA network {Path(source).absolute().name}"
     text = case_text(imported.data, [f"{origin}, without {', '.join(waived)}." if waived else f"{origin}."])
-    replace_with_tables(Destination(path, "import", read, common.is_forced()), text, imported.tables)
+    replace_with_tables(replace(destination, read=read), text, imported.tables)
     common.complain("warning", map(str, imported.notes))
     if not quiet:
         _say(path, {section: imported.sizes[section] for section in _SHOWN if section in imported.sizes})
+
+
+def _competitive_prices(plain: "Imported") -> dict[str, float]:
+    """A merit order would miss what capacity, storage and emission limits add to prices, so the network is solved."""
+    import tempfile
+
+    from eqrun import solve
+    from eqrun.analysis.mean_prices import mean_prices
+    from eqrun.errors import CaseError, Fault, NoEquilibrium, NotConverged
+    from eqrun.importers.writing import case_text
+
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in (plain.tables | {"case.yaml": case_text(plain.data, []).encode()}).items():
+            Path(folder, name).write_bytes(content)
+        try:
+            return mean_prices(solve(Path(folder, "case.yaml")))
+        except (NoEquilibrium, NotConverged) as error:
+            message = f"the network with fixed loads gives no reference prices, so give --price ({error})"
+            raise CaseError([Fault((), message, "--elasticity")]) from error
 
 
 def _study(owners: str | None, elasticity: float | None, price: float | None) -> str | int | None:

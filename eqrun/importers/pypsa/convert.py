@@ -1,6 +1,6 @@
 """A PyPSA network as a case with its tables."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from eqrun.importers.pypsa.draft import Draft
 from eqrun.importers.pypsa.layout import Layout
 from eqrun.importers.pypsa.network import Network
 from eqrun.importers.pypsa.ownership import add_owners
-from eqrun.importers.pypsa.reference_prices import reference_prices
 from eqrun.importers.pypsa.stored.source import open_source
 
 _SECTIONS = ("nodes", "resources", "plants", "storages", "arcs", "lines", "demands")
@@ -36,9 +35,9 @@ def convert(
     without: Collection[str] = (),
     owners: str | int | None = None,
     elasticity: float | None = None,
-    price: float | None = None,
+    price: float | Mapping[str, float] = 0.0,
 ) -> Imported:
-    """The tables' names start with `stem`. `owners` is a table or a number of firms."""
+    """The tables' names start with `stem`. `owners` is a table or a number; `price` is one, or one per load."""
     with open_source(source) as stored:
         network = Network(stored, without)
         if not network.buses:
@@ -82,12 +81,14 @@ def convert(
     return Imported(data, layout.files(), sizes, stored.files, [*stored.notes, *network.notes, *waived])
 
 
-def _make_elastic(draft: Draft, elasticity: float, price: float | None) -> None:
+def _make_elastic(draft: Draft, elasticity: float, price: float | Mapping[str, float]) -> None:
     """A load that is ever negative stays fixed."""
-    demands = draft.sections["demands"].values()
-    loads = [load for load in demands if ever(load["quantity"] > 0) and not ever(load["quantity"] < 0)]
+    loads = {
+        name: load
+        for name, load in draft.sections["demands"].items()
+        if ever(load["quantity"] > 0) and not ever(load["quantity"] < 0)
+    }
     if not loads:
         raise CaseError([Fault((), "the network has no load that could respond to a price", "--elasticity")])
-    prices = {} if price else reference_prices(draft)
-    for load in loads:
-        load |= {"price": price or prices[load["node"]], "elasticity": elasticity}
+    for name, load in loads.items():
+        load |= {"price": price[name] if isinstance(price, Mapping) else price, "elasticity": elasticity}

@@ -1,6 +1,7 @@
 """Lines and transformers. Reactances are per unit on a base of 100 MVA, so an angle is 100 x radians."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from math import inf, isfinite, radians, sqrt
 from typing import NamedTuple
 
@@ -12,7 +13,6 @@ from eqrun.importers.owners import some_of
 from eqrun.importers.pypsa.components import standard_types
 from eqrun.importers.pypsa.components.capacity import Capacity, capacity_of, ever, when_active
 from eqrun.importers.pypsa.draft import Draft, Fields
-from eqrun.importers.pypsa.groups import groups
 from eqrun.importers.pypsa.network import Network, Part
 from eqrun.importers.pypsa.times import Values
 
@@ -37,7 +37,7 @@ def add_grid(draft: Draft) -> None:
     branches = [_line(part, line_types) for part in network.in_use("lines")]
     branches += [_transformer(part, types) for part in network.in_use("transformers")]
     ends = [(branch.part.bus("bus0"), branch.part.bus("bus1")) for branch in branches]
-    first = groups(network.buses, ends)
+    first = _first_buses(network.buses, ends)
 
     # In a grid whose first bus is not AC, PyPSA splits flows by resistance.
     grids = [first[origin] for origin, _ in ends]
@@ -60,6 +60,22 @@ def add_grid(draft: Draft) -> None:
     if slight:
         message = f"branches without an impedance get {_SLIGHT:g} of their grid's usual one: {some_of(slight)}"
         network.notes.append(Fault((), message, network.stored.path))
+
+
+def _first_buses(names: Iterable[str], pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Per bus, the first one of its grid."""
+    neighbours = defaultdict(list)
+    for one, other in pairs:
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    first: dict[str, str] = {}
+    for start in names:
+        pending = [start]
+        while pending:
+            if (name := pending.pop()) not in first:
+                first[name] = start
+                pending += neighbours[name]
+    return first
 
 
 def _types(network: Network, kind: str, standard: dict[str, tuple], figures: tuple[str, ...]) -> Types:

@@ -37,7 +37,7 @@ def _arrivals(draft: Draft, part: Part) -> dict[str, Values]:
     is_link = part.kind == "links"
     further = sorted(int(name[3:]) for name in part.attributes if re.fullmatch(r"bus([2-9]|[1-9]\d+)", name))
     arrivals: dict[str, Values] = {}
-    for port in (*([] if is_link else [0]), 1, *(port for port in further if part.text(f"bus{port}"))):
+    for port in (*([] if is_link else [0]), *(port for port in (1, *further) if part.text(f"bus{port}"))):
         suffix = "" if is_link and port == 1 else str(port)
         if ever(part[f"delay{suffix}"] > 0):
             part.refuse("delay", "a delay between a link's ends cannot be carried", "energy arrives at once")

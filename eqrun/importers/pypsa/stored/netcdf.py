@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +58,8 @@ def _texts(variable: Any) -> list[str]:
     if values.dtype == "S1":
         values = netCDF4.chartostring(values)
     if " since " in getattr(variable, "units", ""):
-        values = netCDF4.num2date(values, variable.units, getattr(variable, "calendar", "standard"))
+        with suppress(ValueError, OverflowError):  # the numbers will do as names
+            values = netCDF4.num2date(values, variable.units, getattr(variable, "calendar", "standard"))
     return ["" if cell != cell else str(cell).strip() for cell in _by_scenario(variable, values)[0].tolist()]
 
 
