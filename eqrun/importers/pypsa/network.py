@@ -88,8 +88,12 @@ class Component:
 
     def column(self, form: str, attribute: str) -> list[Any]:
         if (form, attribute) not in self._known:
-            read = {"text": self._texts, "flag": self._flags, "value": self._values}[form]
-            self._known[form, attribute] = read(attribute)
+            readers: dict[str, Callable[[str], list[Any]]] = {
+                "text": self._texts,
+                "flag": self._flags,
+                "value": self._values,
+            }
+            self._known[form, attribute] = readers[form](attribute)
         return self._known[form, attribute]
 
     def _texts(self, attribute: str) -> list[str]:

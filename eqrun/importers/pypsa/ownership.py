@@ -75,7 +75,7 @@ def _size(fields: Fields) -> float:
 
 
 def _share(plant: Fields, count: int) -> Fields:
-    share = {field: copy(value) if isinstance(value, dict) else value for field, value in plant.items()}
+    share: Fields = {field: copy(value) if isinstance(value, dict) else value for field, value in plant.items()}
     for fields, sizes in ((share, ("minimum", "maximum")), (share["expansion"] or {}, ("minimum", "limit"))):
         fields |= {field: fields[field] / count for field in sizes if field in fields}
     return share | {"quadratic_cost": plant["quadratic_cost"] * count}

@@ -55,7 +55,7 @@ class Rates:
         highest = np.minimum(most.bound, maximum)
         self.lowest = lowest = met(least.floor(minimum, self._given("minimum"), self._given("minimum_share")), highest)
         self._check(highest, least.moves & (share > self._availability))
-        self.reverses = (lowest < 0).any(axis=(1, 2))
+        self.reverses: np.ndarray = lowest.min(axis=(1, 2), initial=0.0) < 0
 
         where = np.logical_or(where, (lowest > 0) | (maximum < 0) | (least.moves & (share > 0)))
         golombek = self._values("golombek_cost")

@@ -24,7 +24,7 @@ class Capacity(NamedTuple):
     def share(self, share: Values) -> Values:
         """Of an unlimited capacity, only the sign counts."""
         is_unlimited = self.existing == inf if isinstance(self.existing, float) else np.isinf(self.existing).any()
-        return np.where(np.isinf(self.existing), np.sign(share), share)[()] if is_unlimited else share
+        return np.where(np.isinf(self.existing), np.sign(share), share) if is_unlimited else share
 
     def times(self, share: Values) -> Values:
         return (share * np.where(np.equal(share, 0), 0.0, self.existing))[()]

@@ -45,7 +45,7 @@ def add_grid(draft: Draft) -> None:
         branch.reactance if network.buses[grid].text("carrier") == "AC" else branch.resistance
         for branch, grid in zip(branches, grids, strict=True)
     ]
-    sizes = defaultdict(list)
+    sizes = defaultdict[str, list[float]](list)
     for grid, weight in zip(grids, weights, strict=True):
         sizes[grid] += [abs(weight)] if 0 < abs(weight) < inf else []
     usual = {grid: float(np.median(own)) if own else 0.0 for grid, own in sizes.items()}

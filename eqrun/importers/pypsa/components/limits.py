@@ -10,7 +10,7 @@ import numpy as np
 
 from eqrun.importers.pypsa.components.capacity import capital_cost, ever, first_state, is_set, when_active
 from eqrun.importers.pypsa.components.storages import span_of
-from eqrun.importers.pypsa.draft import Asset, Draft
+from eqrun.importers.pypsa.draft import Asset, Draft, Fields
 from eqrun.importers.pypsa.network import Part
 from eqrun.importers.pypsa.times import Values
 
@@ -51,7 +51,7 @@ def _add(
         turn = sign if is_partial else 1
         field = "limit" if sign == turn else "required"
         if states is not None:
-            fields = {field: np.where(states, turn * constant, inf)}
+            fields: Fields = {field: np.where(states, turn * constant, inf)}
         else:
             spans = len(times.periods) > 1 or times.has_root
             fields = {field: times.by_scenario(turn * constant)} | ({"per": "horizon"} if spans else {})

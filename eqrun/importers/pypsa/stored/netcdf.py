@@ -54,7 +54,7 @@ def _by_scenario(variable: Any, values: np.ndarray) -> np.ndarray:
 def _texts(variable: Any) -> list[str]:
     import netCDF4
 
-    values = np.asarray(variable[:])
+    values: Any = np.asarray(variable[:])
     if values.dtype == "S1":
         values = netCDF4.chartostring(values)
     if " since " in getattr(variable, "units", ""):
