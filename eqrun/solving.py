@@ -56,7 +56,7 @@ def solve(
         if limit is not None and not 0 < limit < math.inf:
             raise MethodError(f"{name} must be positive and finite; found {limit}")
     if equilibrium != 1 and not starts:
-        raise MethodError("`equilibrium` picks one of the equilibria that `starts` finds; give both")
+        raise MethodError("--equilibrium picks one of the equilibria that --starts finds; give both")
     case = load(case)
     began = time.perf_counter()
     market = Market(case)
@@ -109,7 +109,7 @@ def _run(market: Market, method: str, options: Options) -> Solution:
 
         return solve_under_risk(market.risk, method, options)
     if options.starts:
-        raise MethodError("`starts` looks for several equilibria of risk-averse agents, and this case has no `risk`")
+        raise MethodError("--starts looks for several equilibria of risk-averse agents, and this case has no `risk`")
     return run_method(market.problem, method, options)
 
 
