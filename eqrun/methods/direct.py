@@ -9,7 +9,7 @@ import numpy as np
 
 from eqrun.errors import MethodError
 from eqrun.executors.executor import Executor, open_executor
-from eqrun.methods.driver import STOPS, Stalled, as_stall, keep_users_limits
+from eqrun.methods.iterative.driver import STOPS, Stalled, as_stall, keep_users_limits
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
 from eqrun.problem.certificate import certify

@@ -1,5 +1,6 @@
 """Nonlinear parts of the mapping."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -32,6 +33,7 @@ class Term:
     positive: np.ndarray  # the variables at whose 0 the curve is infinite
     unit: np.ndarray | float = 1.0
     money: float = 1.0
+    tamed: Callable[[np.ndarray], np.ndarray] | None = None  # levels near the given ones, where the curve is monotone
 
     @property
     def present(self) -> np.ndarray:
@@ -51,6 +53,10 @@ class Term:
         row, column = local.row[kept], local.col[kept]
         slopes = local.data[kept] * unit[row] * unit[column] / self.money
         return sp.csr_array((slopes, (self.columns[row], self.columns[column])), shape=(len(x), len(x)))
+
+    def tame(self, x: np.ndarray) -> None:
+        if self.tamed:
+            x[self.columns[self.present]] = (self.tamed(self.levels_at(x)) / self.unit)[self.present]
 
     def holding(self, chosen: np.ndarray, x: np.ndarray) -> "Term":
         """With the program's `chosen` variables standing at `x` once they are absent."""

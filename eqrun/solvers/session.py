@@ -33,6 +33,7 @@ class Effort:
     accuracy: float = 1e-9  # in natural units
     iterations: int | None = None
     deadline: float = math.inf  # on the wall clock, which processes share
+    centre: float = 0.0  # a barrier at which the interior point may stop, on the central path
 
     @property
     def seconds_left(self) -> float:

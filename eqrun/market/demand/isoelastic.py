@@ -54,9 +54,11 @@ class _IsoelasticCurve:
         entries = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
         return sp.coo_array(entries, shape=(len(levels), len(levels)))
 
-    def resolution(self, levels: np.ndarray) -> np.ndarray:
-        quantity = levels[: len(self.price)]
-        return np.concatenate([quantity, quantity[self.sold_in]])
+    def tamed(self, levels: np.ndarray) -> np.ndarray:
+        """With no mark-up above its price. Beyond that, marginal revenue rises with sales, and misleads a tangent."""
+        quantity, price, _, markup = self._at(levels)
+        excess = np.fmax(markup / (self.weight * price)[self.sold_in], 1.0)
+        return np.concatenate([quantity, levels[len(quantity) :] / excess])
 
     def cost(self, levels: np.ndarray) -> np.ndarray:
         return np.zeros(len(levels))
@@ -84,4 +86,4 @@ def add_isoelastic_demand(builder: Builder, conduct: Conduct) -> None:
     columns = np.concatenate([demands.wanted.ravel()[markets], conduct.sales.index.ravel()[sales]])
     shares = (curve.quantity / np.maximum(np.bincount(curve.sold_in, minlength=len(markets)), 1))[curve.sold_in]
     levels = np.concatenate([curve.quantity, shares])
-    builder.terms.append(Term(curve, columns, levels, np.arange(len(columns)) < len(markets)))
+    builder.terms.append(Term(curve, columns, levels, np.arange(len(columns)) < len(markets), tamed=curve.tamed))

@@ -73,9 +73,6 @@ class _Markups:
         columns = np.concatenate([self.sold_in, markets + wanted, first + totals.col])
         return sp.coo_array((np.concatenate(values), (rows, columns)), shape=(len(levels), len(levels)))
 
-    def resolution(self, levels: np.ndarray) -> np.ndarray:
-        return np.full(len(levels), np.inf)
-
     def cost(self, levels: np.ndarray) -> np.ndarray:
         return np.zeros(len(levels))
 

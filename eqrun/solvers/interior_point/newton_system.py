@@ -14,6 +14,7 @@ from eqrun.solvers.factorisation import Ldl, Lu, Solve
 _REGULARISATION = 1e-7  # below 1e-8 the LDL of a grid loses all its digits
 _SMALLEST_LEVEL = 1e-10
 _ROW_SHARE = 1e-13  # of a row's own pivot: enough to outweigh rounding where rows depend on each other
+_LARGEST_ROW_SHARE = 1e-9
 _MOST_STEPS = 20
 
 
@@ -22,7 +23,7 @@ class NewtonSystem:
         self._program, self._bounded = program, bounded
         self._squares = with_entries(program.matrix, program.matrix.data**2)
         self._small: Condensation | None = None
-        self._needs_lu, self._smallest = False, 1.0
+        self._needs_lu, self._smallest, self._row_share = False, 1.0, _ROW_SHARE
 
     @property
     def correctors(self) -> int:
@@ -36,17 +37,27 @@ class NewtonSystem:
         """
         self._smallest = max(self._smallest / 100, _SMALLEST_LEVEL)
 
-    def factor(self, x: np.ndarray, barrier: np.ndarray, held: np.ndarray | None = None) -> None:
-        """`barrier` is D with the weights divided out. It is all but infinite for the variables that are `held`."""
+    def factor(
+        self, x: np.ndarray, barrier: np.ndarray, held: np.ndarray | None = None, slopes: sp.csr_array | None = None
+    ) -> None:
+        """`barrier` is D with the weights divided out. It is all but infinite for the variables that are `held`.
+
+        `slopes` stand in for the Jacobian at x.
+        """
         program = self._program
         if self._small is None or program.terms:
-            self._condense(program.jacobian(x))
+            self._condense(program.jacobian(x) if slopes is None else slopes)
+        self._diagonal = program.worth * (barrier + _REGULARISATION / (self._smallest + np.abs(x)))
+        self._held = held
+        self._regularise()
+
+    def _regularise(self) -> None:
+        program, diagonal, held = self._program, self._diagonal, self._held
         assert self._small
-        diagonal = program.worth * (barrier + _REGULARISATION / (self._smallest + np.abs(x)))
         # A row of tiny variables has a tiny pivot. Any fixed regularisation would swamp it, and the row never hold.
         pivots = self._squares @ (1 / (diagonal + np.abs(self._small.own_slopes)))
         most = _REGULARISATION / program.row_worth
-        row_diagonal = np.clip(_ROW_SHARE * pivots, 1e-30 * most, most)
+        row_diagonal = np.clip(self._row_share * pivots, 1e-30 * most, most)
         if held is not None:
             row_diagonal = np.where(self._squares @ ~held > 0, row_diagonal, most)
         self._small.update(diagonal, row_diagonal)
@@ -71,10 +82,13 @@ class NewtonSystem:
 
     def _factor_lu(self, small: Condensation) -> Solve:
         self._needs_lu, self._ldl = True, Ldl()  # the LU needs the memory
-        return self._lu.factor(small.whole())
+        try:
+            return self._lu.factor(small.whole())
+        except RuntimeError:  # singular in floating point: `solve` makes no headway, and regularises more
+            return np.zeros_like
 
     def solve(self, push: np.ndarray, shortfall: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-        """The steps of the levels and of the multipliers. Raises RuntimeError if the matrix is singular."""
+        """The steps of the levels and of the multipliers."""
         small, push = self._small, self._program.worth * push
         assert small
         rhs = small.reduce(push, shortfall)
@@ -83,6 +97,10 @@ class NewtonSystem:
         solution, error = self._iterate(small, rhs, tolerance)
         if not error <= 10 * tolerance and not self._needs_lu:
             self._precondition, self._directions = self._factor_lu(small), []
+            solution, error = self._iterate(small, rhs, tolerance)
+        while not error <= 10 * tolerance and self._held is None and self._row_share < _LARGEST_ROW_SHARE:
+            self._row_share *= 100
+            self._regularise()
             solution, error = self._iterate(small, rhs, tolerance)
         return small.restore(solution, push)
 

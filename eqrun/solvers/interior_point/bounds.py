@@ -4,6 +4,8 @@ import numpy as np
 
 from eqrun.problem.program import Program
 
+_TEMPER = 0.75
+
 
 def by_bounds(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """The variables that can move: those with a lower bound alone, both, an upper bound alone, and none."""
@@ -14,7 +16,12 @@ def by_bounds(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
 
 
 class Bounds:
-    """Lower bounds, then upper ones. With the variables in the order of `by_bounds`, each kind is one slice of them."""
+    """Lower bounds, then upper ones. With the variables in the order of `by_bounds`, each kind is one slice of them.
+
+    Each bound's product of distance and multiplier is driven down in inverse proportion to its `bias`, which tempers
+    the money at stake. With the whole stake as its bias, a rare state or a small market would converge long after the
+    others. With none, tiny variables would have to choose a bound before prices are known, and block every step.
+    """
 
     def __init__(self, program: Program) -> None:
         has_lower, has_upper = np.isfinite(program.lower), np.isfinite(program.upper)
@@ -22,6 +29,12 @@ class Bounds:
         self._size, self._count, end = program.size, np.count_nonzero(has_lower), np.count_nonzero(self.bounded)
         self._upper = slice(end - np.count_nonzero(has_upper), end)
         self._level = np.concatenate([program.lower[: self._count], -program.upper[self._upper]])
+        stakes = self.each(program.worth)
+        self.bias = (stakes / (stakes.mean() if len(stakes) else 1.0)) ** _TEMPER
+
+    def centre(self, gap: np.ndarray, pull: np.ndarray) -> float:
+        """The barrier: the mean of the biased products."""
+        return float(gap @ (pull * self.bias)) / max(len(gap), 1)
 
     def inward(self, values: np.ndarray) -> np.ndarray:
         """Per bound its variable's value, counted away from the bound."""

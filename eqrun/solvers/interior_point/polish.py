@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eqrun.problem.program import Point, Program
-from eqrun.solvers.newton_system import NewtonSystem
+from eqrun.solvers.interior_point.newton_system import NewtonSystem
 
 _ROUNDS = 3  # guesses at which variables are on a bound
 _STEPS = 4  # for each guess; they remove what the regularisation leaves

@@ -1,0 +1,109 @@
+"""One step: Mehrotra's predictor and corrector, and Gondzio's further correctors."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eqrun.problem.program import Program
+from eqrun.solvers.interior_point.bounds import Bounds
+from eqrun.solvers.interior_point.newton_system import NewtonSystem
+from eqrun.solvers.interior_point.polish import Residuals, largest
+from eqrun.solvers.interior_point.start import Iterate
+from eqrun.solvers.interior_point.tangent import Tangent
+
+_TO_BOUNDARY = 0.998, 0.99, 0.95, 0.9, 0.8, 0.7  # the first that leaves the iterate central enough
+_CENTRAL = 0.1  # the least product over the mean
+_FURTHER = 0.3  # than the step goes, a corrector aims
+_DRIFTING = 100.0  # price scales, from which on a multiplier may be on its way to infinity
+
+
+class _Step(NamedTuple):
+    """Gaps and pulls change by these shares of themselves."""
+
+    x: np.ndarray
+    y: np.ndarray
+    gap: np.ndarray
+    pull: np.ndarray
+
+
+class Stepper:
+    def __init__(self, program: Program, bounds: Bounds, system: NewtonSystem, accuracy: float, x: np.ndarray) -> None:
+        self._program, self._bounds, self._system, self._accuracy = program, bounds, system, accuracy
+        self._tangent = Tangent(program, x) if program.terms else None
+        self._bent = ~program.flat if program.terms else None
+
+    def step(self, now: Iterate, found: Residuals) -> Iterate:
+        program, bounds, tangent = self._program, self._bounds, self._tangent
+        pull, excess = found.pull, found.excess
+        if tangent:
+            pull = (tangent.value + program.transpose @ now.y) / program.worth
+            now = self._absorbing(now, pull)
+        self._system.factor(now.x, bounds.total(now.pull / now.gap), slopes=tangent.slopes if tangent else None)
+        centre = max(bounds.centre(now.gap, now.pull), 1e-100)
+        distance = max(centre, largest(pull - bounds.net(now.pull)), largest(excess))
+
+        def direction(target: np.ndarray | None, closed: float, tolerance: float) -> _Step:
+            """Toward products that are `target` times the present ones, by default 0, and rows `closed` this far."""
+            push = -pull if target is None else bounds.net(target * now.pull) - pull
+            x, y = self._system.solve(push, -closed * excess, max(tolerance * distance, self._accuracy / 1000))
+            gap = bounds.inward(x) / now.gap
+            return _Step(x, y, gap, -1 - gap if target is None else target - 1 - gap)
+
+        affine, products = direction(None, 1.0, 0.1), now.gap * now.pull * bounds.bias / centre
+        primal, dual = self._lengths(affine, 1.0)
+        centring, reach = min(_mean(products * _growth(affine, primal, dual)), 1.0) ** 3, min(primal, dual)
+        # Where a market has no interior, its prices are the barrier over its rows' excess. So the two fall together.
+        closed = 1 - min(centring, 0.5) * (largest(now.y / program.row_worth) > _DRIFTING)
+        damping = reach**2 if reach < 0.1 else 1.0  # a short predictor says little about the second-order term
+        goal = centring / products
+        target = goal - damping * affine.gap * affine.pull
+        step = direction(target, closed, 0.01)
+        primal, dual = self._lengths(step, _TO_BOUNDARY[0])
+        for _ in range(self._system.correctors):
+            if min(primal, dual) > 0.9:
+                break
+            # Aim further, and bring the products that would stray furthest back toward the goal.
+            reached = _growth(step, min(1.0, primal + _FURTHER), min(1.0, dual + _FURTHER))
+            target = target + np.maximum(np.clip(reached, goal / 10, goal * 10) - reached, -10 * goal)
+            longer = direction(target, closed, 0.01)
+            if sum(lengths := self._lengths(longer, _TO_BOUNDARY[0])) < 1.01 * (primal + dual):
+                break
+            step, (primal, dual) = longer, lengths
+        primal, dual = self._central_lengths(step, products)
+        x, y = now.x + primal * step.x, now.y + dual * step.y
+        unmet = max(largest(excess) * (1 - closed / 2), self._accuracy, centre)
+        if primal > 0.9 and largest(program.matrix @ x - program.rhs) > unmet:
+            self._system.mind_smaller_levels()
+        if tangent:
+            tangent.follow(x, centre)
+        return Iterate(x, y, now.gap * (1 + primal * step.gap), now.pull * (1 + dual * step.pull))
+
+    def _absorbing(self, now: Iterate, pull: np.ndarray) -> Iterate:
+        """A curve can bend sharply at a bound. That bound's multiplier takes up what the last step did not foresee."""
+        rest = self._bounds.inward((pull - self._bounds.net(now.pull)) * self._bent)
+        absorbed = np.clip(now.pull + rest, now.pull / 10, now.pull * 10)
+        return now._replace(pull=np.where(now.pull > now.gap, absorbed, now.pull))
+
+    def _lengths(self, step: _Step, share: float) -> tuple[float, float]:
+        """How far the levels and the multipliers go: the whole step, or this share of the way to the nearest bound."""
+        primal, dual = (share / -change.min(initial=-share) for change in (step.gap, step.pull))
+        return (primal, dual) if self._program.is_symmetric else (min(primal, dual),) * 2
+
+    def _central_lengths(self, step: _Step, products: np.ndarray) -> tuple[float, float]:
+        """A product far below the others blocks the next step, and the method can go round in circles."""
+        least = min(_CENTRAL, products.min(initial=1.0) / 2)
+        for share in _TO_BOUNDARY:
+            lengths = self._lengths(step, share)
+            reached = products * _growth(step, *lengths)
+            if reached.min(initial=1.0) >= least * _mean(reached):
+                break
+        return lengths
+
+
+def _growth(step: _Step, primal: float, dual: float) -> np.ndarray:
+    """Of each product."""
+    return (1 + primal * step.gap) * (1 + dual * step.pull)
+
+
+def _mean(values: np.ndarray) -> float:
+    return values.sum() / max(len(values), 1)
