@@ -33,9 +33,6 @@ class _PowerCurve:
         slope = self.coefficient * self.exponent * (self.exponent - 1) * np.maximum(rate, _TINY) ** (self.exponent - 2)
         return sp.diags_array(slope).tocoo()
 
-    def resolution(self, rate: np.ndarray) -> np.ndarray:
-        return np.full(len(rate), np.inf)
-
     def cost(self, rate: np.ndarray) -> np.ndarray:
         return self.coefficient * np.maximum(rate, 0.0) ** self.exponent
 
@@ -64,9 +61,6 @@ class _GolombekCurve:
         factor = self.g / capacity**2
         own, cross = np.concatenate([factor * headroom, factor * rate**2 / headroom]), -factor * rate
         return sp.diags_array([own, cross, cross], offsets=[0, len(rate), -len(rate)]).tocoo()
-
-    def resolution(self, levels: np.ndarray) -> np.ndarray:
-        return np.full(len(levels), np.inf)
 
     def cost(self, levels: np.ndarray) -> np.ndarray:
         rate, headroom, capacity = self._split(levels)
