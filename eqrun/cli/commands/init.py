@@ -29,8 +29,9 @@ def command(example: str, output: str, listing: bool) -> None:
 
     known = examples()
     if listing:
+        width = max(map(len, known)) + 2
         for name, path in known.items():
-            click.echo(f"{name:<20}{path.read_text(encoding='utf-8').partition(chr(10))[0].lstrip('# ')}")
+            click.echo(f"{name:<{width}}{path.read_text(encoding='utf-8').partition(chr(10))[0].lstrip('# ')}")
     elif example not in known:
         raise EqrunError(f"{unknown('example', example, known)} See `eqrun init --list`")
     else:
