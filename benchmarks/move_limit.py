@@ -33,6 +33,6 @@ class MoveLimit(Stabiliser):
         worth = program.row_worth[np.concatenate([floors, ceilings])]
         return master.with_rows(sp.vstack([links[floors], -links[ceilings]]), limits, True, worth)
 
-    def follow(self, trial: np.ndarray) -> list[np.ndarray]:
+    def follow(self, trial: np.ndarray, gap: float) -> list[np.ndarray]:
         self._trial = trial
         return []

@@ -14,6 +14,7 @@ from eqrun.methods.benders.sample import SampledMaster, suits_sampling
 from eqrun.methods.benders.stabiliser import Stabiliser
 from eqrun.methods.iterative.driver import Run, Step, Steps
 from eqrun.methods.iterative.master import Master
+from eqrun.methods.iterative.tangents import Anchor
 from eqrun.methods.options import Options
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, Program
@@ -37,7 +38,7 @@ def _steps(
     # The problem's own variables come first, and have a unit.
     (height, size), (own_rows, own), money = split.program.matrix.shape, problem.program.matrix.shape, problem.money
     unit = np.append(problem.variables.unit, np.zeros(size - own))[recourse.master_columns] * recourse.linked
-    restore, weight = split.restore, recourse.bundles.weight
+    restore, weight, anchor, gap = split.restore, recourse.bundles.weight, Anchor(base, options.tolerance), 0.0
     del problem, split  # the master and the subproblems have what they need of them
 
     def joined(ours: Point, theirs: Point, **log: float) -> Step:
@@ -50,16 +51,19 @@ def _steps(
         return Step(Point(x[:own], restore(y[:own_rows])), log | {"step": np.max(np.abs(move) * unit, initial=0.0)})
 
     def cut() -> Step:
-        restrained, rows = restraint.restrain(base), cuts.rows()
+        nonlocal gap
+        affine = anchor.tangent(base.jacobian(anchor.x)) if base.terms else base
+        restrained, rows = restraint.restrain(affine), cuts.rows()
         x, y = master.solve(_with_cuts(restrained, rows, weight))
-        ours, theta = Point(x[: base.size], y[: len(base.rhs)]), x[base.size :][: len(weight)]
+        anchor.move(x[: base.size])
+        ours, theta = Point(anchor.inside(x[: base.size]), y[: len(base.rhs)]), x[base.size :][: len(weight)]
         found = recourse.evaluate(ours.x)
         # Levels come from the subproblems, which are feasible. Multipliers come from the master's mix of cuts,
         # since a subproblem at a kink has many and only the mix fits the master's own conditions.
         theirs = Point(found.point.x, cuts.weigh(y[len(restrained.rhs) :]))
-        gap = (weight @ theta - cuts.height(found)) * money
+        gap = weight @ theta - cuts.height(found)
         cuts.add(found)
-        return joined(ours, theirs, gap=gap, cuts=len(rows.rhs), feasibility_cuts=rows.feasibility)
+        return joined(ours, theirs, gap=gap * money, cuts=len(rows.rhs), feasibility_cuts=rows.feasibility)
 
     with recourse.subproblems.running(), master.running():
         if sampling:
@@ -68,12 +72,12 @@ def _steps(
                 yield joined(*sampled.step(master))
             del sampled
         if trial is None:
-            trial = master.solve(base.pulled(base.worth, base.start())).x
+            trial = master.solve(anchor.tangent(base.jacobian(anchor.x)).pulled(base.worth, anchor.x)).x
         cuts, restraint = Cuts(recourse, options.tolerance), stabiliser(recourse, trial)
         cuts.add(recourse.evaluate(trial))
         while True:
             yield cut()
-            for further in restraint.follow(trial):
+            for further in restraint.follow(trial, gap):
                 cuts.add(recourse.evaluate(further))
 
 

@@ -45,7 +45,7 @@ class Recourse:
         self.subproblems = Subproblems(self.program, options, groups)
         self.bundles = Bundles(self.subproblems, self.links)
         self._is_slack = np.arange(self.program.size) >= len(self.columns)
-        self._cost, self._is_soft = self.program.cost, False
+        self._cost, self._give = self.program.cost, 0.0
 
     def softened(self, give: float, columns: np.ndarray, rows: np.ndarray) -> Program:
         """Some subproblems, with a penalty that starts from 0: a row is missed by `give` times its multiplier."""
@@ -53,13 +53,13 @@ class Recourse:
         return some.with_data(some.cost * ~is_slack, None).pulled(is_slack * some.worth / give)
 
     def solve_softened(self, give: float, rhs: np.ndarray, accuracy: float) -> Point:
-        pull = None if self._is_soft else self._is_slack * self.program.worth / give
-        self._is_soft = True
+        pull = None if give == self._give else self._is_slack * self.program.worth / give
+        self._give = give
         return self.subproblems.solve(Change(self.program.cost * ~self._is_slack, rhs, pull, accuracy=accuracy))
 
     def evaluate(self, trial: np.ndarray) -> Evaluation:
         pieces, rhs, cost = self.subproblems, self.program.rhs - self.links @ trial, self._cost
-        pull, self._is_soft = np.zeros(len(cost)) if self._is_soft else None, False
+        pull, self._give = np.zeros(len(cost)) if self._give else None, 0.0
         point = pieces.solve(Change(None if cost is self.program.cost else cost, rhs, pull))
         missed = self._slack(point) > _SHORT
         shortage, ray = np.zeros(pieces.count), np.zeros(len(rhs))

@@ -20,7 +20,7 @@ from eqrun.problem.structure import strata
 
 _ONE_IN, _MOST_KEPT = 8, 128  # of the subproblems that hang on the same master variables
 _LARGEST_SHARE = 1 / 5  # of all subproblems' variables
-_GIVE = 0.01  # in natural units, per unit of a multiplier's change
+_FIRST_GIVE, _LEAST_GIVE, _FIRMING = 1e-3, 1e-5, 0.3  # in natural units, per unit of a multiplier's change
 _LEAST_PULL, _FADE = 0.01, 0.5  # the pull toward the last trial point stands in for curvature that the sample lacks
 _PLAIN = 0.3  # how much a subproblem's weight counts toward its importance, beside its share in the last change
 _PATIENCE = 4  # passes in which the error must halve
@@ -50,18 +50,19 @@ class SampledMaster:
     def __init__(self, base: Program, recourse: Recourse) -> None:
         self._base, self._recourse = base, recourse
         self._multipliers, self._pull = np.zeros(len(recourse.rows)), np.full(base.size, _LEAST_PULL)
-        self._give = _GIVE * recourse.linked_rows / recourse.program.row_worth
+        self._give, self._per_give = _FIRST_GIVE, recourse.linked_rows / recourse.program.row_worth
         self._errors: list[float] = []
         self._trial: np.ndarray | None = None
-        self._draw(recourse.subproblems.weight)
-
-    def _draw(self, importance: np.ndarray) -> None:
-        base, recourse, pieces = self._base, self._recourse, self._recourse.subproblems
-        times = _drawn(recourse, importance)
-        columns, rows = np.flatnonzero(times[pieces.piece]), np.flatnonzero(times[pieces.row_piece])
-        kept, factor = recourse.softened(_GIVE, columns, rows), times[pieces.piece[columns]]
-        self._rows, self._row_times = rows, times[pieces.row_piece]
+        self._times = _drawn(recourse, recourse.subproblems.weight)
         self._last: Point | None = None
+        self._build()
+
+    def _build(self) -> None:
+        base, recourse, pieces = self._base, self._recourse, self._recourse.subproblems
+        times = self._times
+        columns, rows = np.flatnonzero(times[pieces.piece]), np.flatnonzero(times[pieces.row_piece])
+        kept, factor = recourse.softened(self._give, columns, rows), times[pieces.piece[columns]]
+        self._rows, self._row_times = rows, times[pieces.row_piece]
         self._program = Program(
             cost=np.append(base.cost, kept.cost * factor),
             slopes=sp.block_diag([base.slopes, scale_entries(kept.slopes, factor, np.ones(kept.size))], format="csr"),
@@ -82,7 +83,7 @@ class SampledMaster:
     def step(self, master: Master) -> tuple[Point, Point]:
         """The master's own levels and multipliers, and all subproblems' answer to them."""
         base, recourse, rest = self._base, self._recourse, (0, self._program.size - self._base.size)
-        rhs = recourse.program.rhs - self._give * self._multipliers
+        rhs = recourse.program.rhs - self._give * self._per_give * self._multipliers
         cost = self._program.cost + np.pad(self._correction(self._multipliers), rest)
         program = self._program.with_data(cost, np.append(base.rhs, rhs[self._rows]))
         if self._trial is not None:
@@ -90,7 +91,7 @@ class SampledMaster:
         self._last = x, y = master.solve(program, "mcp", self._last)
         own = Point(x[: base.size], y[: len(base.rhs)])
         accuracy = min(_AHEAD * min(self._errors, default=1.0), _LOOSEST)
-        plans = recourse.solve_softened(_GIVE, rhs - recourse.links @ own.x, accuracy)
+        plans = recourse.solve_softened(self._give, rhs - recourse.links @ own.x, accuracy)
         self._learn(own, plans.y)
         return own, plans
 
@@ -98,14 +99,18 @@ class SampledMaster:
         base, change = self._base, multipliers - self._multipliers
         pull = (base.reduced_costs(own) + self._recourse.links.T @ multipliers) / base.worth
         pull = np.clip(pull, own.x - base.upper, own.x - base.lower)
-        self._errors.append(max(np.abs(pull).max(), np.abs(self._give * change).max()))
+        off, missed = np.abs(pull).max(), self._give * np.abs(self._per_give * change).max()
+        self._errors.append(max(off, missed))
         if self._trial is not None:
             move = own.x - self._trial
             # A secant, which says little of a variable that has moved less than a tenth as far as the others.
             missing = self._correction(change) / base.worth * move / (move**2 + 0.01 * np.max(move**2) + 1e-300)
             self._pull = np.maximum(np.maximum(missing, _FADE * self._pull), _LEAST_PULL)
         if self._trial is None or self._errors[-1] > _SLOW * self._errors[-2]:
-            self._draw(self._importance(change))
+            self._times, self._last = _drawn(self._recourse, self._importance(change)), None
+        if missed > 0.1 * off:  # multipliers settle sooner where rows give less
+            self._give = max(self._give * _FIRMING, _LEAST_GIVE)
+        self._build()
         self._trial, self._multipliers = own.x, multipliers
 
     def _correction(self, multipliers: np.ndarray) -> np.ndarray:

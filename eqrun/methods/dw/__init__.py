@@ -45,9 +45,9 @@ def _fastest(problem: Problem) -> str:
 
 def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, options: Options, money: float) -> Steps:
     own, anchor = linking.own, Anchor(linking.own, options.tolerance)
-    artificials, solver = Artificials(), options.solver or "piqp"
+    artificials, solver = Artificials(linking.opening), options.solver or "piqp"
     with pricing.pieces.running(), master.running():
-        proposals = Proposals(pricing.pieces, pricing.propose(np.zeros(own.size), anchor.x).x)
+        proposals = Proposals(pricing.pieces, pricing.propose(linking.shared.matrix.T @ linking.opening, anchor.x).x)
         anchor.move(proposals.x)
         while True:
             linking.tighten(proposals.x)
@@ -60,7 +60,7 @@ def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, opt
             x, prices = anchor.inside(proposals.x), found.y[: len(shared.rhs)]
             charges = shared.matrix.T @ prices
             proposal = pricing.propose(charges, anchor.x)
-            move, true = proposal.x - x, own.mapping(anchor.x)
+            move, true = proposal.x - proposals.x, own.mapping(anchor.x)
             log = {
                 "gap": (true + charges) @ move * money,
                 "mapping_gap": (affine.mapping(x) - true) @ move * money,
@@ -70,7 +70,10 @@ def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, opt
             }
             yield Step(linking.restore(x, proposal.y, prices), log)
 
-            between = artificials.follow(prices, found.x[columns:], move, log["gap"] / money)
+            between = artificials.follow(
+                prices, found.x[columns:], abs(shared.matrix) @ np.abs(move), log["gap"] / money
+            )
+            pricing.follow(move)
             proposals.add(proposal.x)
             proposals.add(pricing.propose(shared.matrix.T @ between, anchor.x).x)
 

@@ -12,13 +12,13 @@ from eqrun.problem.program import Program
 
 _SMOOTHING = 0.4  # the part of the smoothed prices that stays from one iteration to the next
 _FIRST_STIFFNESS, _STIFFENING, _USUAL_STIFFNESS = 3.0, 1.15, 50.0  # in natural units
-_MOST_BOOST = 1e3
+_MOST_BOOST = 1e5
 _GAP_ALLOWED = 5.0
 
 
 class Artificials:
-    def __init__(self) -> None:
-        self.smoothed, self._missed, self._boost = np.zeros((3, 0))
+    def __init__(self, opening: np.ndarray) -> None:
+        self.smoothed, self._missed, self._boost = opening, np.zeros(len(opening)), np.ones(len(opening))
         self._stiffness = _FIRST_STIFFNESS
 
     def added_to(self, master: Program, shared: Program) -> Program:
@@ -27,10 +27,13 @@ class Artificials:
         self.smoothed, self._missed = np.pad(self.smoothed, new), np.pad(self._missed, new)
         self._boost = np.pad(self._boost, new, constant_values=1.0)
         wider = master.with_columns(-sp.eye_array(len(master.rhs), rows), self.smoothed, -np.inf, np.inf)
-        return wider.pulled(np.append(np.zeros(master.size), self._stiffness * self._boost * shared.row_worth))
+        # A small line between large markets is missed by many times its size, which says nothing of its price.
+        swing = np.ones(rows)
+        np.maximum.at(swing, np.repeat(np.arange(rows), np.diff(shared.matrix.indptr)), np.abs(shared.matrix.data))
+        return wider.pulled(np.pad(self._stiffness * self._boost * shared.row_worth / swing, (master.size, 0)))
 
     def follow(self, prices: np.ndarray, missed: np.ndarray, move: np.ndarray, gap: float) -> np.ndarray:
-        """Takes the master's prices and misses, and how much the new proposals would move and gain.
+        """Takes the master's prices and misses, how much the new proposals would move in each row, and their gain.
 
         Returns prices part of the way from the smoothed ones to the master's.
         """
@@ -38,8 +41,8 @@ class Artificials:
         # While better proposals would gain far more than the misses cost, a miss says little about the price.
         if -gap <= _GAP_ALLOWED * (prices - self.smoothed) @ missed:
             # A miss that hardly shrinks, though the proposals have settled, is in a steep market.
-            stubborn = (missed * self._missed > 0.6 * self._missed**2) & (np.abs(missed) > 0.1 * np.abs(move).max())
-            self._boost = np.clip(self._boost * np.where(stubborn, 1.5, 0.9), 1.0, _MOST_BOOST)
+            stubborn = (missed * self._missed > 0.6 * self._missed**2) & (np.abs(missed) > 0.1 * move)
+            self._boost = np.clip(self._boost * np.where(stubborn, 2.0, 0.9), 1.0, _MOST_BOOST)
             self._stiffness = min(self._stiffness * _STIFFENING, _USUAL_STIFFNESS)
             self.smoothed, self._missed = between, missed
         return between

@@ -46,7 +46,7 @@ class GridLimits:
         self._worth = np.concatenate([program.row_worth[self._capacities], program.worth[over], program.worth[under]])
         line = problem.variables[self._grid[self._of_flows.indices]]
         self._time = line.state * np.int64(line.slot.max(initial=0) + 1) + line.slot
-        self._joined = np.zeros(0, dtype=int)
+        self._joined, self.opening = np.zeros(0, dtype=int), np.zeros(0)
 
     def _flows(self, x: np.ndarray) -> np.ndarray:
         return self._factors.solve(self._program.rhs[self._laws] - self._injections @ x)

@@ -20,6 +20,7 @@ class Linking(Protocol):
 
     own: Program
     shared: Program
+    opening: np.ndarray  # the shared rows' first prices
 
     def tighten(self, x: np.ndarray) -> None:
         """Adds to the end of `shared` any rows that were left out and that `x` breaks."""
@@ -35,6 +36,8 @@ class PricedRows:
         self._original, self._priced = problem.program, priced
         self.own = program.restricted(np.arange(program.size), np.flatnonzero(~priced))
         self.shared = program.restricted(np.arange(program.size), np.flatnonzero(priced))
+        clears = np.pad(problem.rows.role == Role.CLEARING, (0, len(priced) - len(problem.program.rhs)))
+        self.opening = (program.row_worth * clears)[priced]
 
     def tighten(self, x: np.ndarray) -> None:
         """All rows are there from the start."""

@@ -43,6 +43,7 @@ class Run(NamedTuple):
     most_iterations: int
     patience: int  # iterations without a better residual, after which progress has stopped
     advice: str = ""  # for when it has
+    polished: bool = False  # its levels lie on their bounds, so a tiny one is real
     sizes: Callable[[], Sizes] | None = None  # of a decomposition, once it has run
 
 
@@ -84,7 +85,8 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
     try:
         with closing(run.steps) as steps:
             for step in steps:
-                iteration, point = len(history) + 1, _without_dust(problem, scaling.unscale(step.point))
+                iteration, point = len(history) + 1, scaling.unscale(step.point)
+                point = point if run.polished else _without_dust(problem, point)
                 log, called = step.log, step.called
                 del step  # on a large case, the certificate can use its memory
                 residual = certify(problem, point).residual

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
+import numpy as np
+
 from eqrun.executors.executor import Executor, open_executor, run_all
 from eqrun.methods.iterative.driver import Stalled
 from eqrun.methods.iterative.sizes import Size
@@ -36,7 +38,8 @@ class Master:
         if not self._apart and math.isfinite(deadline) and program.matrix.nnz + program.slopes.nnz > _LONG:
             self._apart = self._stack.enter_context(open_executor([self._task], deadline=deadline, apart=True))
         point, error = run_all(self._apart, [request])[0] if self._apart else self._task(request)
-        if error > max(USABLE, self._options.tolerance) * 10:
+        size = max(np.abs(program.rhs).max(initial=1.0), np.abs(program.cost / program.worth).max(initial=1.0))
+        if error > max(USABLE, self._options.tolerance) * 10 * size:
             raise Stalled("the master problem could not be solved", doubts_existence=True)
         return point
 

@@ -8,7 +8,8 @@ import scipy.sparse as sp
 from eqrun.problem.program import Program
 from eqrun.problem.scaling import scale_entries
 
-_MOST_SHRINK = 0.3
+_MOST_SHRINK, _MOST_GROWTH = 0.15, 10.0
+_FLOOR = 1e-4  # of the tolerance
 
 
 class Anchor:
@@ -19,7 +20,7 @@ class Anchor:
         self._curved = np.zeros(program.size, dtype=bool)
         for term in program.terms:
             self._curved[term.columns[term.present]] = True
-        self._floor = np.where(self._curved, tolerance / 100, -np.inf)
+        self._floor = np.where(self._curved, _FLOOR * tolerance, -np.inf)
         self.x = self.inside(self.x)
 
     def inside(self, x: np.ndarray) -> np.ndarray:
@@ -31,7 +32,22 @@ class Anchor:
 
     def move(self, x: np.ndarray) -> None:
         """A tangent overshoots toward 0, so a curve's variables go only part of the way there."""
-        self.x = self.inside(np.where(self._curved, np.maximum(x, _MOST_SHRINK * self.x), x))
+        x = np.where(self._curved, np.maximum(x, _MOST_SHRINK * self.x), x)
+        if (bought := self._program.positive).any():
+            x[bought] = self._at_same_price(x[bought])
+        self.x = self.inside(x)
+
+    def _at_same_price(self, wanted: np.ndarray) -> np.ndarray:
+        """Less is bought on an isoelastic curve only until its price is what the tangent's would be.
+
+        At an elasticity of -0.01, a tenth less raises the tangent's price 11 times and the curve's 38,000 times.
+        """
+        program, bought = self._program, self._program.positive
+        now, price = self.x[bought], np.abs(program.mapping(self.x) - program.cost)[bought]
+        reach = (price + 1e-300) / (np.abs(program.jacobian(self.x).diagonal()[bought]) + 1e-300)
+        reach = np.clip(reach, 1e-3 * now, 1e3 * now)
+        less = now * (1 + np.maximum(now - wanted, 0.0) / reach) ** (-reach / now)
+        return np.where(wanted < now, less, np.minimum(wanted, now + _MOST_GROWTH * reach))
 
     def tangent(self, slopes: sp.csr_array) -> Program:
         """The program whose mapping has these slopes and agrees with the true one at the anchor."""
