@@ -67,7 +67,7 @@ def test_links_reports_a_flow_that_flips():
 
 @pytest.mark.parametrize("name", ["three-bus", "hydro-thermal", "two-regions", "fixed-load"])
 def test_the_transport_auctions_refuse_other_markets(name):
-    with pytest.raises(eqrun.MethodError, match="--variant proximal"):
+    with pytest.raises(eqrun.MethodError, match='variant="proximal"'):
         auction(KNOWN / f"{name}.yaml", "routes")
 
 

@@ -77,7 +77,7 @@ def test_it_never_solves_the_whole_problem(variant, case, programs_solved):
 
 @pytest.mark.parametrize("variant", ["modified", "regional", "stage"])
 def test_a_case_without_the_structure_is_refused(variant):
-    with pytest.raises(eqrun.MethodError, match="--variant standard"):
+    with pytest.raises(eqrun.MethodError, match='variant="standard"'):
         dw(duopoly(), variant)
 
 
