@@ -1,6 +1,5 @@
 """`eqrun solve`."""
 
-import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ from eqrun.cli.banners import without_banners
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
 from eqrun.cli.studies import study_folder, write
-from eqrun.errors import MethodError, NoEquilibrium, NotConverged, ResultsError
+from eqrun.errors import NoEquilibrium, NotConverged, ResultsError
 
 
 @click.command("solve", cls=common.Command, short_help="Compute the equilibrium of a case.")
@@ -71,8 +70,6 @@ def command(
             )
             shown.say("writing")
             write(result, folder, format)
-    except MethodError as error:
-        raise MethodError(re.sub("`(starts|equilibrium)`", r"--\1", str(error))) from None
     except NoEquilibrium as error:
         _tell(error.summary, as_json)
         raise

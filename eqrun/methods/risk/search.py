@@ -44,7 +44,7 @@ class Search:
                 if self.starts == 1 and not self.found:
                     self._raise_if_none()
             if not self.found:
-                self.stall = Stalled(f"none of {self.starts} starts reached the tolerance; more starts may")
+                self.stall = Stalled(f"none of {self.starts} starts reached the tolerance; try more with --starts")
         except STOPS as stop:
             self.stall = as_stall(stop, options)
             if not self.found:

@@ -37,13 +37,13 @@ def solve_under_risk(risk: Risk, method: str, options: Options) -> RiskSolution:
 
 
 def _refuse_others(method: str, options: Options) -> None:
-    for option, asked, able in (
+    for flag, asked, able in (
         ("method", method, "direct"),
         ("variant", options.variant, "interior"),
         ("solver", options.solver, "mcp"),
     ):
         if asked not in (None, able):
-            raise MethodError(f"the {option} {asked} cannot handle risk aversion; use the default, or remove `risk`")
+            raise MethodError(f"the {flag} {asked} cannot handle risk aversion; leave --{flag} out, or remove `risk`")
 
 
 def _without_links(risk: Risk, method: str, options: Options) -> RiskSolution:
@@ -67,8 +67,10 @@ def _chosen(found: list[Found], options: Options) -> Found:
 
 def _warnings(risk: Risk, search: Search, options: Options) -> list[str]:
     if not options.starts:
-        several = "without risk trading there may be several equilibria, and this is one"
-        return [] if risk.traded else [f"{several}; `solve --starts N` looks for others"]
+        several = (
+            "without risk trading there may be several equilibria, and this is one; look for others with --starts N"
+        )
+        return [] if risk.traded else [several]
     notes, failed = [], search.starts - sum(found.starts for found in search.found)
     if len(search.found) > 1:
         notes.append(
