@@ -70,6 +70,13 @@ class Conditions:
         z[self._index.x], z[self.tails] = self._program.start(), 1.0
         return z
 
+    def at(self, point: Point) -> np.ndarray:
+        """The unknowns at a point in the case's units, with risk-neutral tails."""
+        risk = self.risk
+        value = risk.forks.expected(risk.by_view(risk.profits(point)))
+        z = _joined(point.x, point.y, np.ones(risk.shape), risk.forks.ahead(value), value) / self._unit
+        return np.clip(z, self.lower, self.upper)
+
     def read(self, z: np.ndarray) -> tuple[Point, np.ndarray]:
         """The point in the case's units, and the tails. What is next to a bound is put on it, except on a curve."""
         near = [np.abs(z - bound) < _DUST for bound in (self.lower, self.upper)]

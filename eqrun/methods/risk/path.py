@@ -12,11 +12,13 @@ import numpy as np
 
 from eqrun.methods.risk.conditions import Conditions
 from eqrun.methods.risk.linear_system import LinearSystem
+from eqrun.problem.program import Point
 
 _HELD = 100.0  # a stiffness that keeps the tails in place
 _CENTRING = 0.02, 0.3  # the least and the most of the barrier that a step aims to leave
 _CORRECTORS = 3
 _SHORT, _LONG = 0.15, 0.4  # step lengths at which the drag grows, and fades
+_NEAR = 1e-7  # the first barrier of a path that sets out from an equilibrium
 _END_GAME = 1e-7  # the barrier below which steps go nearer to the bounds
 
 
@@ -24,6 +26,8 @@ class Start(NamedTuple):
     tails: np.ndarray | float = 1.0  # where the spring holds them; 1 is risk neutral
     release: float = np.inf  # the barrier at which the spring begins to fade
     fading: float = 0.1  # what is then left of it after each step
+    cautious: bool = False  # plain Newton steps: twice as many, but correctors can throw a badly scaled market off
+    near: Point | None = None  # the risk-neutral equilibrium, to set out from
 
 
 class Iterate(NamedTuple):
@@ -59,10 +63,15 @@ class Path:
         self._tails = conditions.tails[:, 1:].ravel()
         self._anchor = np.broadcast_to(start.tails, conditions.tails.shape)[:, 1:].ravel()
         margin = np.minimum(1.0, (upper - lower) / 2)
-        self._z = np.clip(conditions.start(), lower + margin, upper - margin)
+        z, barrier = conditions.start(), 1.0
+        if start.near is not None:  # step back from the bounds only as far as the barrier asks
+            z, barrier = conditions.at(start.near), _NEAR
+            pull = np.abs(conditions.residuals(z))
+            margin = np.minimum(margin, barrier / np.maximum(pull, np.sqrt(barrier)))
+        self._z = np.clip(z, lower + margin, upper - margin)
         self._z[self._tails] = 0.99 * self._anchor + 0.01
         self._gap = np.append(self._z[below] - lower[below], upper[above] - self._z[above])
-        self._pull = 1 / self._gap
+        self._pull = barrier / self._gap
 
     def __iter__(self) -> Iterator[Iterate]:
         """Ends only where no step can be found."""
@@ -105,11 +114,14 @@ class Path:
             closer = self._sign * change[self._bounded] / gap
             return _Step(change, closer, target / products - 1 - closer)
 
+        # The barrier must not outrun the equations, whose error shrinks only as fast as Newton's steps do.
+        least = min(0.5 * barrier, 0.01 * np.abs(net(self._pull)).max())
+        if self._start.cautious:
+            return toward(np.full(len(gap), max(_CENTRING[1] * barrier, least)))
         affine = toward(np.zeros(len(gap)))
         reach = min(affine.lengths(1.0))
         left = products @ affine.products(reach) / products.sum()
-        # The barrier must not outrun the equations, whose error shrinks only as fast as Newton's steps do.
-        goal = max(np.clip(left**3, *_CENTRING) * barrier, min(0.5 * barrier, 0.01 * np.abs(net(self._pull)).max()))
+        goal = max(np.clip(left**3, *_CENTRING) * barrier, least)
         target = goal - (reach**2 if reach < 0.1 else 1.0) * products * affine.gap * affine.pull
         step = toward(target)
         for _ in range(_CORRECTORS):

@@ -1,9 +1,11 @@
 """From one start or several to certified equilibria."""
 
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
+from eqrun.methods.direct import solve_directly
 from eqrun.methods.iterative.driver import STOPS, Stalled, as_stall, keep_users_limits
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
@@ -16,7 +18,7 @@ from eqrun.problem.risk.certificate import appraise, certify_under_risk
 from eqrun.problem.risk.risk import Found, Risk
 from eqrun.problem.scaling import Scaling
 
-_TRIES = 8  # starts, where one equilibrium is enough
+_TRIES = 6  # starts, where one equilibrium is enough
 _MOST_STEPS, _PATIENCE = 250, 40  # per start: in all, and without halving the error
 _NEAR = 1e-5  # the error from which every step is put to the certificate
 _MARGIN = 1e-3  # of the tolerance: where a start stops, unless its steps stop helping first
@@ -39,10 +41,11 @@ class Search:
         options = self._options
         try:
             while self.starts < (options.starts or 1) or (not self.found and self.starts < _TRIES):
-                self._add(self._follow(self._start(self.starts)))
+                for way in self._ways(self._start(self.starts)):
+                    if (end := self._follow(way)).residual <= options.tolerance:
+                        self._add(end)
+                        break
                 self.starts += 1
-                if self.starts == 1 and not self.found:
-                    self._raise_if_none()
             if not self.found:
                 self.stall = Stalled(f"none of {self.starts} starts reached the tolerance; try more with --starts")
         except STOPS as stop:
@@ -59,6 +62,25 @@ class Search:
         tails = one + draws.uniform(size=risk.weight.shape) * (other - one)
         # A spring that fades leads to stable equilibria. One that snaps can also reach those between them.
         return Start(tails, 10 ** -draws.uniform(3, 8), (0.0, 0.3, 0.6)[seed % 3])
+
+    def _ways(self, start: Start) -> Iterator[Start]:
+        """The quickest first. Each is asked for only if those before it have failed."""
+        yield start
+        if not self.starts:
+            self._raise_if_none()
+            if (neutral := self._neutral()) is not None:
+                yield start._replace(cautious=True, near=neutral)
+        yield start._replace(cautious=True)
+
+    def _neutral(self) -> Point | None:
+        options = Options(None, None, self._options.tolerance, deadline=self._options.deadline, workers=1)
+        try:
+            solution = solve_directly(self._risk.problem, options)
+        except Unbounded:
+            return None
+        if solution.at_users_limit:
+            raise Stalled(solution.stopped, at_users_limit=True)
+        return None if solution.stopped else solution.point
 
     def _follow(self, start: Start) -> Found:
         options, best, least, improved = self._options, None, np.inf, 0
