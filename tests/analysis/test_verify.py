@@ -8,6 +8,7 @@ import eqrun
 from eqrun.analysis.verification.verdict import verify
 from eqrun.results.result import Result, columns
 from tests.random_markets import random_market
+from tests.risky_markets import risky_system
 from tests.support import KNOWN, column, duopoly, run
 
 
@@ -55,6 +56,52 @@ def test_a_change_to_any_column_is_rejected(name):
 def test_a_golombek_plant_with_headroom_has_no_rent(change):
     case = eqrun.load(duopoly(), {"plants.north_plant.capacity": 50, "plants.north_plant.golombek_cost": 5})
     assert verify(case, tampered(eqrun.solve(case), "production", "rent", 0, change)).status == "rejected"
+
+
+def island(mainland, **changes):
+    """A load of 1 beside a huge one. The cable is full, so the diesel makes the other half and sets a price of 200."""
+    case = {
+        "nodes": ["main", "isle"],
+        "firms": {"a": {"market_power": 0}},
+        "plants": {
+            "big": {"firm": "a", "node": "main", "cost": 30, "capacity": 1.5 * mainland},
+            "diesel": {"firm": "a", "node": "isle", "cost": 200, "capacity": 0.6},
+        },
+        "arcs": {"cable": {"from": "main", "to": "isle", "capacity": 0.5}},
+        "demands": {
+            "mainland": {"node": "main", "price": 40, "quantity": mainland, "elasticity": -0.3},
+            "island": {"node": "isle", "quantity": 1},
+        },
+    }
+    return eqrun.load(case, changes)
+
+
+@pytest.mark.parametrize(("mainland", "tolerance"), [(1e5, 1e-6), (1e5, 1e-4), (1e8, 1e-4)])
+def test_an_error_in_the_smallest_market_is_rejected(mainland, tolerance):
+    case = island(mainland)
+    result = eqrun.solve(case)
+    assert verify(case, result, tol=tolerance).status == "verified"
+    for short in (0.08, 0.01):
+        checks = verify(case, tampered(result, "production", "quantity", 1, -short), tol=tolerance).summary["checks"]
+        assert checks["limits and balances hold"] > short / 10
+    assert verify(case, tampered(result, "prices", "price", 1, 2), tol=tolerance).status == "rejected"
+    # These tables agree with each other, but are the answer to a case that is 1% off.
+    for path, value in [("demands.island.quantity", 0.99), ("arcs.cable.capacity", 0.505), ("plants.diesel.cost", 202)]:
+        checks = verify(case, eqrun.solve(island(mainland, **{path: value})), tol=tolerance).summary["checks"]
+        assert max(error for check, error in checks.items() if check != "tables agree") > 1e-3, path
+
+
+@pytest.mark.parametrize("capacity", [120, 200])
+def test_free_supply_to_a_steep_isoelastic_curve_is_accepted(capacity):
+    demand = {"node": "town", "price": 40, "quantity": 100, "elasticity": -0.01, "curve": "isoelastic"}
+    plant = {"firm": "north", "node": "town", "capacity": capacity}
+    case = duopoly(demands={"all": demand}, plants={"wind": plant}, market={"competition": "perfect"})
+    assert verify(case, eqrun.solve(case)).summary["failures"] == []
+
+
+def test_rounding_in_a_profit_of_nothing_is_accepted():
+    case = risky_system(56)
+    assert verify(case, eqrun.solve(case)).summary["failures"] == []
 
 
 def test_the_gain_is_that_of_the_best_response():

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import eqrun
+from benchmarks.awkward import market as awkward_market
 from eqrun.market.market import Market
 from eqrun.methods.options import Options
 from eqrun.methods.risk.conditions import Conditions
@@ -13,7 +14,7 @@ from eqrun.problem.certificate import certify
 from eqrun.problem.risk.certificate import certify_under_risk
 from tests.analysis.guides import follow
 from tests.risky_markets import investor, risky_market, risky_system
-from tests.support import KNOWN, ROOT, column, duopoly, elastic_prices, keyed, known_error, price_gap
+from tests.support import KNOWN, ROOT, column, duopoly, elastic_prices, keyed, known_error, price_gap, run
 
 THREE = ROOT / "cases" / "three-equilibria.yaml"
 
@@ -88,9 +89,16 @@ def test_starts_find_the_three_equilibria_of_gerard_leclere_and_philpott():
     assert result.summary["equilibria"] == 3 and sum(column(result, "equilibria", "starts")) == 8
 
 
-@pytest.mark.parametrize("seed", [1, 2, 7, 9, 11, 12, 13])
+@pytest.mark.parametrize("seed", [1, 2, 7, 9, 11, 12, 13, 454])
 def test_random_markets_are_certified(seed):
     assert eqrun.solve(risky_market(seed)).summary["residual"] < 1e-6
+
+
+@pytest.mark.parametrize(("seed", "weight", "tail", "traded"), [(110, 0.89, 0.8, False), (157, 0.6, 0.2, True)])
+def test_badly_scaled_markets_are_certified(seed, weight, tail, traded):
+    case = awkward_market(seed)
+    case["market"] = case.get("market", {}) | {"risk": {"weight": weight, "tail": tail}, "risk_trading": traded}
+    assert eqrun.solve(case).summary["residual"] < 1e-6
 
 
 @pytest.mark.parametrize("seed", [1, 5, 17, 20])
@@ -100,6 +108,7 @@ def test_with_trading_all_act_as_if_the_adjusted_probabilities_were_true(seed):
     neutral = eqrun.solve(with_probabilities(case, result, "f0"))
     assert elastic_prices(case, result) == approx(elastic_prices(case, neutral), rel=1e-5, abs=1e-4)
     assert result.summary["risk_premium"] > 0
+    assert column(result, "risk_values", "value", kind="firm") == approx(column(neutral, "firms", "profit"), rel=1e-4)
 
 
 def test_with_trading_price_takers_choose_the_best_plan():
@@ -214,6 +223,11 @@ def test_limits_and_missing_equilibria_end_as_usual():
     case["demands"]["buyers"]["minimum_sales"] = {"investor": 5}
     with pytest.raises(eqrun.NoEquilibrium, match="infeasible"):
         eqrun.solve(case)
+
+
+def test_the_terminal_shows_each_equilibrium(tmp_path):
+    done = run("solve", THREE, "--starts", 8, "-o", tmp_path / "three")
+    assert all(price in done.stdout for price in ("2.06984", "2.10953", "2.15637"))
 
 
 def test_the_guide_runs(tmp_path, monkeypatch):
