@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import KNOWN, ROOT
 
-SHARED = {"errors", "table", "_version"}
+SHARED = {"arguments", "errors", "table", "_version"}
 MAY_IMPORT = {
     "case": set(),
     "problem": set(),
