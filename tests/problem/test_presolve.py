@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import eqrun
+from benchmarks.awkward import market
+from eqrun.market.market import Market
+from eqrun.problem.certificate import certify
+from eqrun.problem.presolve import Presolve
+from eqrun.problem.scaling import Scaling
+from eqrun.solvers import open_session
+from eqrun.solvers.session import Effort
+from tests.support import duopoly
+
+SEASONS = {"periods": ["summer", "winter"], "nodes": ["town", "far"]}
+STORE = {"node": "town", "firm": "north"}
+
+
+def presolved(case):
+    """The program's size after the presolve, and the whole problem's residual at its solution."""
+    problem = Market(eqrun.load(case)).problem
+    scaling = Scaling(problem)
+    presolve = Presolve(scaling.problem.program)
+    point = presolve.restore(open_session(presolve.program, "mcp", Effort()).solve().point)
+    return presolve.program.size, certify(problem, scaling.unscale(point)).residual
+
+
+@pytest.mark.parametrize(
+    "idle",
+    [
+        {"arcs": {"closed": {"from": "town", "to": "far", "capacity": 0}}},
+        {"arcs": {"dead_end": {"from": "town", "to": "far", "cost": 1}}},
+        {"storages": {"empty": STORE | {"volume": 0, "capacity": 5, "charge_capacity": 0}}},
+    ],
+    ids=["closed arc", "dead end", "no volume"],
+)
+def test_what_cannot_be_used_is_removed_and_gets_a_fitting_price(idle):
+    size, residual = presolved(duopoly(**SEASONS, **idle))
+    assert size == presolved(duopoly(**SEASONS))[0] and residual < 1e-9
+
+
+def test_a_lossless_unlimited_store_does_not_churn():
+    store = STORE | {"volume": 100, "charge_capacity": np.inf, "capacity": np.inf}
+    case = eqrun.load(duopoly(**SEASONS, storages={"cave": store}), {"plants.*.cost": {"summer": 5, "winter": 20}})
+    assert presolved(case)[1] < 1e-9
+    for row in eqrun.solve(case).table("storage_flows").to_pylist():
+        assert min(row["charge"], row["discharge"]) == 0
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 80))
+def test_the_restored_point_is_an_equilibrium_of_the_whole(seed):
+    assert presolved(market(seed))[1] < 1e-6
