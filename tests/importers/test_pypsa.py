@@ -57,6 +57,8 @@ COSTS = {
     "first ramp": (third("ramp_limit_up,p_init", "50,0,0.1,2"), 30 + 180),
     "energy limit": (third("e_sum_max", "50,0,25"), 150),
     "all capacity is paid": (third("p_nom_extendable,capital_cost,p_nom_min", "99,0,True,15,12"), 12 * 15 + 180),
+    "shares that no size fits": (third("p_nom_extendable,p_min_pu,p_max_pu", "0,0,True,0.6,0.5"), 400),
+    "a share below 0 by rounding": (third("p_nom_extendable,capital_cost,p_max_pu", "0,0,True,1,-1e-17"), 400),
     "annuity": (
         third("p_nom_extendable,overnight_cost,discount_rate,lifetime,fom_cost", "0,0,True,87600,0,20,2"),
         30 * 3,
@@ -217,7 +219,6 @@ def test_long_sections_and_parquet_hold_the_same(solved, monkeypatch, tmp_path, 
         ("piecewise", {"generators-marginal_cost-pw": "name,dear"}, 400),
         ("efficiency_store", {"storage_units": "name,bus,p_nom,efficiency_store / s,b,5,1.2"}, 400),
         ("gaps", {"generators-p_max_pu": ",dear / 0,1 / 1,"}, 400),
-        ("global_constraints", rule("mine,gas,<=,1"), 400),
     ],
 )
 def test_what_cannot_be_carried_is_refused_until_it_is_waived(imported, solved, tmp_path, feature, tables, cost):
@@ -226,6 +227,11 @@ def test_what_cannot_be_carried_is_refused_until_it_is_waived(imported, solved, 
     assert imported(tables, "--without", "other").exit_code == 2
     assert feature in imported(tables, "--without", "all").stderr
     assert solved(tables, "--without", feature).summary["total_cost"] == pytest.approx(cost, abs=1e-4)
+
+
+def test_a_constraint_that_pypsa_ignores_is_left_out_with_a_warning(imported):
+    done = imported(rule("mine,gas,<=,1"))
+    assert done.exit_code == 0 and "global_constraints.csv:2" in done.stderr and "'mine' is left out" in done.stderr
 
 
 def test_an_old_network_s_set_points_are_pointed_out_and_can_be_freed(imported, solved):

@@ -19,6 +19,7 @@ from eqrun.importers.pypsa.times import Times, Values
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 # Attributes of PyPSA's first versions. It ignores them today, although they meant something to their author.
 _OUTDATED = ("dispatch", "source", "p_max_pu_fixed", "p_min_pu_fixed")
+_IGNORED = "is from an early version of PyPSA, and is ignored, as PyPSA ignores it today"
 
 
 class Network:
@@ -49,8 +50,7 @@ class Network:
             message = f"is from PyPSA {written}, and is read as PyPSA {known} reads it, so "
             self.notes += [Fault((), message + change, path) for change in changed]
         if about.get("co2_limit", "") not in ("", "nan", "None"):
-            cause = "early versions of PyPSA had this in place of a global constraint"
-            self.refusals.add(Refusal("co2_limit", cause, "emissions are not limited", path))
+            self.notes.append(Fault(("co2_limit",), f"{_IGNORED}; use a global constraint", path))
 
     def _changed_since_0(self) -> list[str]:
         changed = []
@@ -82,8 +82,7 @@ class Component:
             network.refusals.add(Refusal("piecewise", cause, f"the plain {attribute} holds", table.file))
         for attribute in _OUTDATED if self.kind == "generators" and "carrier" not in table.attributes else ():
             if attribute in table.attributes:
-                cause = "early versions of PyPSA had this attribute"
-                network.refusals.add(Refusal(attribute, cause, "it is ignored, as PyPSA does today", table.file))
+                network.notes.append(Fault((attribute,), _IGNORED, table.file))
         return parts
 
     def column(self, form: str, attribute: str) -> list[Any]:
@@ -200,8 +199,14 @@ class Part:
         return times.runs & (built <= times.year) & (times.year < built + self.number("lifetime"))
 
     def fault(self, attribute: str, message: str) -> None:
+        self.network.faults.append(self._about(attribute, message))
+
+    def warn(self, attribute: str, message: str) -> None:
+        self.network.notes.append(self._about(attribute, message))
+
+    def _about(self, attribute: str, message: str) -> Fault:
         table = self._component.table
-        self.network.faults.append(Fault((self.kind, self.name, attribute), message, table.file, table.line(self._row)))
+        return Fault((self.kind, self.name, attribute), message, table.file, table.line(self._row))
 
     def refuse(self, feature: str, cause: str, otherwise: str) -> None:
         table = self._component.table

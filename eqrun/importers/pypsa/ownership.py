@@ -76,9 +76,9 @@ def _size(fields: Fields) -> float:
 
 def _share(plant: Fields, count: int) -> Fields:
     share: Fields = {field: copy(value) if isinstance(value, dict) else value for field, value in plant.items()}
-    for fields, sizes in ((share, ("minimum", "maximum")), (share["expansion"] or {}, ("minimum", "limit"))):
+    for fields, sizes in ((share, ("minimum", "maximum")), (share.get("expansion") or {}, ("minimum", "limit"))):
         fields |= {field: fields[field] / count for field in sizes if field in fields}
-    return share | {"quadratic_cost": plant["quadratic_cost"] * count}
+    return share | {"quadratic_cost": plant.get("quadratic_cost", 0.0) * count}
 
 
 def _listed(draft: Draft, path: str) -> dict[str, str]:

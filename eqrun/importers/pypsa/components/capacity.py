@@ -14,7 +14,7 @@ from eqrun.importers.pypsa.draft import Fields
 from eqrun.importers.pypsa.network import Part
 from eqrun.importers.pypsa.times import Values
 
-_ROUNDING = 1e-7  # by which a set point may overshoot its limit: a solver's tolerance
+ROUNDING = 1e-7  # by which a number may overshoot its limit: a solver's tolerance
 
 
 class Capacity(NamedTuple):
@@ -34,7 +34,7 @@ class Capacity(NamedTuple):
         if self.expansion:
             return level
         nearest = np.clip(level, self.times(low), self.times(high))
-        return np.where(abs(nearest - level) <= _ROUNDING * np.maximum(abs(level), 1.0), nearest, level)
+        return np.where(abs(nearest - level) <= ROUNDING * np.maximum(abs(level), 1.0), nearest, level)
 
 
 def when_active(part: Part, value: Values, otherwise: Values = 0.0) -> Values:
@@ -60,6 +60,7 @@ def capacity_of(part: Part, scale: float = 1.0, binds: bool = False) -> Capacity
     if is_set(part[f"{nominal}_set"]):
         size = part.number(f"{nominal}_set")
         least, most = max(least, size), min(most, size)
+    least = most if most < least <= most * (1 + ROUNDING) else least
     if least > most or isinf(least):
         part.fault(f"{nominal}_min", f"the least capacity, {least:g}, is above the most, {most:g}")
     cost = _expected(part, capital_cost(part) + part["fom_cost"])

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from eqrun.importers.pypsa.components.capacity import Capacity, capacity_of, ever, is_set, when_active
+from eqrun.importers.pypsa.components.capacity import ROUNDING, Capacity, capacity_of, ever, is_set, when_active
 from eqrun.importers.pypsa.draft import Fields
 from eqrun.importers.pypsa.network import Part
 from eqrun.importers.pypsa.times import Values
@@ -23,6 +23,10 @@ def dispatch(part: Part, sign: float = 1.0) -> Fields:
     if sign < 0:
         low, high, up, down = -high, -low, down, up
     capacity = capacity_of(part, abs(sign), binds=ever(low > 0) or ever(high < 0) or ever(up == 0) or ever(down == 0))
+    if ever(low > high):
+        high = np.where(low - high <= ROUNDING, np.maximum(low, high), high)
+    if capacity.expansion and ever(part.active & (low > high)) and not ever(capacity.expansion["minimum"] > 0):
+        return {"capacity": 0.0, "availability": 1.0, "minimum_share": 0.0, "cost": 0.0}  # no other size fits
     if capacity.expansion and ever(high < 0):
         cause = "an extendable asset cannot be made to run backwards"
         part.refuse("p_max_pu" if sign > 0 else "p_min_pu", cause, "it may also stand still")

@@ -93,8 +93,7 @@ def _add_global_constraint(draft: Draft, rule: Part, by_carrier: dict[str, list[
             weights = times.discounts[times.period, None]
             terms = [_Term(asset, "capacity_uses", capital_cost(asset.part) * weights) for asset in branches]
     else:
-        cause = f"PyPSA leaves a constraint of type {kind!r} to its user's own code"
-        rule.refuse("global_constraints", cause, "it is left out")
+        rule.warn("type", f"{kind!r} is left out, as PyPSA leaves it out unless its user's own code adds it")
         return
     _add(draft, rule.name, terms, sense, rule["constant"], states)
 
