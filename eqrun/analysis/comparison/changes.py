@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from eqrun.analysis.comparison.differences import differences
 from eqrun.analysis.comparison.risk import risk_change, risk_values
 from eqrun.analysis.comparison.welfare import MARKET_KEYS, Consumers, SurplusChange, surplus_changes
 from eqrun.analysis.study import ResultLike, heading, opened, ratio, tabulated
@@ -35,6 +36,7 @@ def compare(a: ResultLike, b: ResultLike) -> Result:
         "sales": stored("sales", ["firm", *MARKET_KEYS], ["quantity"]),
     }
     summary = heading("compare", f"{before.case.name} to {after.case.name}", "compared")
+    summary["differences"] = differences(before.case, after.case)
     summary |= {"a": before.case.name, "b": after.case.name, "units": before.result.summary.get("units", {})}
     summary |= welfare_change(before, after, changes) | {"warnings": _warnings(before, after, changes)}
     if is_averse(before.case) or is_averse(after.case):
