@@ -1,9 +1,20 @@
-"""The screens for market power, as `structures` and `merger` show them."""
+"""What several studies show alike: their units, and the screens for market power."""
 
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
+
+
+def show_units(result: "Result") -> None:
+    """Said once, as a study's tables set prices, energy and money side by side."""
+    from eqrun.cli.display import say
+    from eqrun.results.units import units_of
+
+    units = units_of(result.summary)
+    kinds = {"prices": units.price, "quantities": units.rate, "energy": units.energy, "money": units.money}
+    if known := [f"{kind} in {unit.label}" for kind, unit in kinds.items() if unit.label]:
+        say(f"Units: {', '.join(known)}.")
 
 
 def show_pivotal(result: "Result", column: str, label: str, title: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,16 @@ from eqrun.table import Coded, Table, concatenate, match, names, numbers
 def compare(a: ResultLike, b: ResultLike) -> Result:
     """The change from `a` to `b`, which are results or their folders. Money is expected and discounted."""
     before, after = Consumers(opened(a)), Consumers(opened(b))
+    folders, labels = [side for side in (a, b) if not isinstance(side, Result)], [before.case.name, after.case.name]
+    if labels[0] == labels[1] and len(folders) == 2:
+        labels = [Path(folder).resolve().name for folder in folders]
+    summary, tables = changes_between(before, after)
+    sides = {"a": labels[0], "b": labels[1], "differences": differences(before.case, after.case)}
+    return made_from(Result(heading("compare", " to ".join(labels), "compared") | sides | summary, tables), folders)
+
+
+def changes_between(before: Consumers, after: Consumers) -> tuple[dict[str, Any], dict[str, Table]]:
+    """The summary's figures, and the tables."""
     changes = surplus_changes(before, after)
 
     def stored(table: str, keys: Sequence[str], figures: Sequence[str], absent: float = 0.0) -> Table:
@@ -35,16 +46,14 @@ def compare(a: ResultLike, b: ResultLike) -> Result:
         "prices": stored("prices", MARKET_KEYS, ["price", "quantity"], np.nan),
         "sales": stored("sales", ["firm", *MARKET_KEYS], ["quantity"]),
     }
-    summary = heading("compare", f"{before.case.name} to {after.case.name}", "compared")
-    summary["differences"] = differences(before.case, after.case)
-    summary |= {"a": before.case.name, "b": after.case.name, "units": before.result.summary.get("units", {})}
+    summary = {"units": before.result.summary.get("units", {})}
     summary |= welfare_change(before, after, changes) | {"warnings": _warnings(before, after, changes)}
     if is_averse(before.case) or is_averse(after.case):
         figures = ["expected_profit", "risk_premium", "value"]
         tables["risk_values"] = _side_by_side(risk_values(before), risk_values(after), ["agent", "kind"], figures, 0.0)
         entries, meaning = risk_change(before, after, summary["total_surplus"])
         summary |= entries | {"warnings": [*summary["warnings"], meaning]}
-    return made_from(Result(summary, tables), [side for side in (a, b) if not isinstance(side, Result)])
+    return summary, tables
 
 
 def welfare_change(a: Consumers, b: Consumers, changes: list[SurplusChange]) -> dict[str, Any]:

@@ -132,7 +132,8 @@ def _warnings(game: Game, failed: int) -> list[str]:
     for agent in game.agents:
         tried = [r["payoff"] for r in game.log if r["agent"] == agent.name and r["status"] == "equilibrium"]
         if len(tried) > 1 and np.ptp(tried) <= game.negligible[agent.name]:
-            found.append(f"nothing that {agent.name} chooses makes a difference to it")
+            hint = ", given the others' choices; other starting values may lead to another equilibrium"
+            found.append(f"nothing that {agent.name} chooses makes a difference to it" + hint * (len(game.agents) > 1))
     return found
 
 

@@ -37,7 +37,8 @@ class _Sale:
         sizes = case.stack([self.deal.assets[name].capacity for name in assets], Grain.SLOT)
         record = {"assets": list(assets), "buyer": self.buyer, "capacity": float(sizes.max(axis=(1, 2)).sum())}
         try:
-            side = Consumers(solve(self.deal.done(dict.fromkeys(assets, self.buyer)), **self.options))
+            remedied = self.deal.done(dict.fromkeys(assets, self.buyer))
+            side = Consumers(solve(remedied, **self.options), remedied)
         except (CaseError, NoEquilibrium, NotConverged) as error:
             return record | {"status": ending(error)} | dict.fromkeys(_FIGURES[1:], np.nan)
         found = effects(side, self.before)

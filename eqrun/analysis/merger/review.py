@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from eqrun.analysis.comparison.changes import compare
+from eqrun.analysis.comparison.changes import changes_between
 from eqrun.analysis.comparison.welfare import Consumers
 from eqrun.analysis.merger.deal import Deal
 from eqrun.analysis.merger.effects import effects, restored
@@ -13,7 +13,7 @@ from eqrun.analysis.structures.screens import Screens
 from eqrun.analysis.study import cartels, ending, heading, labelled, ratio, refuse, tabulated
 from eqrun.errors import NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
-from eqrun.results.result import Result, columns, made_from
+from eqrun.results.result import Result, made_from
 from eqrun.solving import solve
 from eqrun.table import Coded, Table, concatenate, names, numbers
 
@@ -46,7 +46,7 @@ def merger(
         buyer = _new_name(deal) if buyer is None else buyer
         deal.check_buyer(buyer, "buyer")
     cases = {"before": case, "merged": deal.done({})} | ({"remedied": deal.done(divest)} if divest else {})
-    sides = {stage: Consumers(solve(variant, **options)) for stage, variant in cases.items()}
+    sides = {stage: Consumers(solve(variant, **options), variant) for stage, variant in cases.items()}
     before, *_, after = sides.values()
     warnings = [*before.result.summary["warnings"], *deal.warnings()]
     competitive = _competitive(before, options, warnings)
@@ -67,19 +67,19 @@ def merger(
     summary |= {"restored": restored(last, stages["merged"]) if divest else None, "stages": stages}
     figures = [key for key, value in first.items() if isinstance(value, float)]
     tables = {"stages": tabulated([{"stage": stage} | found for stage, found in stages.items()], ["stage"], figures)}
-    compared = compare(before.result, after.result)
+    notes, compared = changes_between(before, after)
     tables |= _changes(compared, deal)
-    warnings += compared.summary["warnings"]
+    warnings += notes["warnings"]
     screened = [
         {name: labelled("stage", stage, table) for name, table in found.tables().items()}
         for stage, found in screens.items()
     ]
     tables |= {name: concatenate([part[name] for part in screened]) for name in screened[0]}
     if buyer is not None:
-        tables["remedies"], summary["best_remedy"], notes = find_remedies(
+        tables["remedies"], summary["best_remedy"], remarks = find_remedies(
             deal, buyer, before, stages["merged"], options, on_progress
         )
-        warnings += notes
+        warnings += remarks
     return made_from(Result(summary | {"warnings": warnings}, tables), case.locate.files)
 
 
@@ -93,7 +93,8 @@ def _new_name(deal: Deal) -> str:
 def _competitive(before: Consumers, options: dict[str, Any], warnings: list[str]) -> Consumers:
     """Whose load the screens use."""
     try:
-        return Consumers(solve(load(before.case, competition="perfect"), **options))
+        case = load(before.case, competition="perfect")
+        return Consumers(solve(case, **options), case)
     except (NoEquilibrium, NotConverged) as error:
         warnings.append(f"perfect competition is {ending(error)}, so the screens use the load before the merger")
         return before
@@ -107,10 +108,10 @@ def _pro_forma(before: Consumers, deal: Deal) -> float:
     return float(Concentration(before, sellers).mean_hhi(0, 1, 2))
 
 
-def _changes(compared: Result, deal: Deal) -> dict[str, Table]:
+def _changes(compared: dict[str, Table], deal: Deal) -> dict[str, Table]:
     """The tables of `compare`, with the parties as one firm on both sides."""
     tables = {
-        name: {_renamed(key): column for key, column in columns(compared, name).items()}
+        name: {_renamed(key): column for key, column in compared[name].items()}
         for name in ("demands", "firms", "operators", "prices")
     }
     each = tables["firms"]

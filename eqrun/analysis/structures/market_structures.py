@@ -40,11 +40,11 @@ def structures(
     if split or merge:
         cases["restructured"] = restructured(case, split or {}, _groups(merge))
     cases |= {rule: load(case, competition=rule) for rule in ("cournot", "monopoly")}
-    benchmark = Consumers(solve(cases["perfect"]))
+    benchmark = Consumers(solve(cases["perfect"]), cases["perfect"])
     records, parts, warnings = [], [], []
     for structure, variant in cases.items():
         try:
-            side = benchmark if structure == "perfect" else Consumers(solve(variant))
+            side = benchmark if structure == "perfect" else Consumers(solve(variant), variant)
         except (CaseError, NoEquilibrium, NotConverged) as error:
             if isinstance(error, CaseError) and structure == "as_written":
                 raise

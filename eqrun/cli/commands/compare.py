@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from eqrun.cli import common
+from eqrun.cli.screens import show_units
 from eqrun.cli.studies import deliver, study_folder
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ def _show(result: "Result") -> None:
         return sorted(rows(columns(result, table), *fields), key=lambda row: -abs(row[-1]))
 
     summary = result.summary
-    say(f"{summary['name']}: the change from A to B", "bold")
+    say(f"The change from {summary['a']} (A) to {summary['b']} (B)", "bold")
+    show_units(result)
     say(_METHODS[summary["surplus_method"]])
     surplus = {
         "consumers": summary["consumer_surplus"],

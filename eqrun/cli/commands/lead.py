@@ -10,6 +10,7 @@ from eqrun.cli.banners import without_banners
 from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
+from eqrun.cli.screens import show_units
 from eqrun.cli.studies import deliver, open_study
 from eqrun.errors import NotConverged
 
@@ -96,6 +97,7 @@ def _show(result: "Result") -> None:
 
     summary, choices = result.summary, columns(result, "choices")
     say(f"{summary['name']}: {' and '.join(summary['agents'])} choosing first", "bold")
+    show_units(result)
     fields = ["agent", "choice", "value", "start", "low", "high"]
     show_table("Choices", fields, [row for row in rows(choices, *fields) if row[1] != "sales"], most=40)
     varying = [key for key in ("scenario", "period", "block") if len(set(choices[key].tolist()) - {""}) > 1]

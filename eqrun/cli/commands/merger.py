@@ -9,7 +9,7 @@ from eqrun.cli.banners import without_banners
 from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
-from eqrun.cli.screens import show_pivotal
+from eqrun.cli.screens import show_pivotal, show_units
 from eqrun.cli.studies import deliver, open_study
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ _LINES = {
     "rsi": "lowest residual supply index",
     "consumer_surplus": "change in consumer surplus",
     "producer_surplus": "change in producer surplus",
+    "operator_surplus": "change in operators' rents",
     "total_surplus": "change in total surplus",
 }
 
@@ -91,6 +92,7 @@ def _show(result: "Result") -> None:
 
     summary, stages = result.summary, result.summary["stages"]
     say(f"{summary['name']}: the merger of {' and '.join(summary['firms'])}", "bold")
+    show_units(result)
     lines = [(label, *(found[key] for found in stages.values())) for key, label in _LINES.items()]
     show_table("The market", ["", *stages], lines)
     rise = summary["hhi_pro_forma"] - summary["hhi_before"]

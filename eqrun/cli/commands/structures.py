@@ -8,7 +8,7 @@ from eqrun.cli import common
 from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
-from eqrun.cli.screens import show_pivotal
+from eqrun.cli.screens import show_pivotal, show_units
 from eqrun.cli.studies import deliver, open_study
 
 if TYPE_CHECKING:
@@ -73,6 +73,7 @@ def _show(result: "Result") -> None:
 
     solved = {name: found for name, found in result.summary["structures"].items() if found["status"] == "equilibrium"}
     say(f"{result.summary['name']}: market structures", "bold")
+    show_units(result)
     if any(found["surplus_method"] == "harberger" for found in solved.values()):
         say("Demand is not integrable, so consumer surplus is Harberger's approximation with a habit term.")
     lines = [(label, *(found[key] for found in solved.values())) for key, label in _LINES.items()]
