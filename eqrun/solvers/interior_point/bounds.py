@@ -5,6 +5,7 @@ import numpy as np
 from eqrun.problem.program import Program
 
 _TEMPER = 0.75
+_TEMPER_ON_CURVES = 0.5  # a higher one blows small markets up to sizes at which an isoelastic curve says nothing
 
 
 def by_bounds(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -29,8 +30,8 @@ class Bounds:
         self._size, self._count, end = program.size, np.count_nonzero(has_lower), np.count_nonzero(self.bounded)
         self._upper = slice(end - np.count_nonzero(has_upper), end)
         self._level = np.concatenate([program.lower[: self._count], -program.upper[self._upper]])
-        stakes = self.each(program.worth)
-        self.bias = (stakes / (stakes.mean() if len(stakes) else 1.0)) ** _TEMPER
+        stakes, temper = self.each(program.worth), _TEMPER_ON_CURVES if program.positive.any() else _TEMPER
+        self.bias = (stakes / (stakes.mean() if len(stakes) else 1.0)) ** temper
 
     def centre(self, gap: np.ndarray, pull: np.ndarray) -> float:
         """The barrier: the mean of the biased products."""

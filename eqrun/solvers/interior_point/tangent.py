@@ -12,6 +12,7 @@ from eqrun.problem.program import Program
 _PRICE_FACTOR = 10.0  # by which a price may move in one step
 _LEAST_SHARE = 0.2  # to which a quantity may shrink in one step; Newton's step overshoots that way
 _FAINTEST = 1e-3  # of the barrier: a lower price would have too far to climb when the barrier falls
+_APART = 0.5  # the logarithm of a quantity over its point of contact, from which on the tangent lags
 _TAMED_ABOVE = 1e-9  # barrier; below it the slopes are exact
 
 
@@ -34,6 +35,7 @@ class Tangent:
         for term in program.terms if tamed else ():
             term.tame(contact)
         self.slopes, value = program.jacobian(contact), program.mapping(contact)
+        self.lags = bool(np.abs(np.log(x[curved] / quantities)).max(initial=0.0) > _APART)
         self.value = value + self.slopes @ (x - contact)
         prices = (program.cost + program.slopes @ contact - value)[curved]
         self._prices = prices / program.worth[curved]
