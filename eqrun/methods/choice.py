@@ -9,7 +9,7 @@ import numpy as np
 from eqrun.errors import MethodError
 from eqrun.methods.catalogue import VARIANTS
 from eqrun.methods.direct import solve_directly
-from eqrun.methods.driver import iterate
+from eqrun.methods.iterative.driver import iterate
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
 from eqrun.problem.labels import Agent, Role

@@ -4,7 +4,7 @@ import pytest
 import eqrun
 from eqrun.market.market import Market
 from eqrun.methods import choice
-from eqrun.methods.driver import Stalled
+from eqrun.methods.iterative.driver import Stalled
 from eqrun.methods.routes.master import Master
 from eqrun.methods.routes.paths import Paths
 from eqrun.synthetic.gas import gas

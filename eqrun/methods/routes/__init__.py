@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from eqrun.methods.driver import Run, iterate
+from eqrun.methods.iterative.driver import Run, iterate
 from eqrun.methods.options import Options
 from eqrun.methods.routes.rounds import rounds
 from eqrun.problem.price_takers import Merger

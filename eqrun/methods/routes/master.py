@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.sparse as sp
 
-from eqrun.methods.driver import Stalled
+from eqrun.methods.iterative.driver import Stalled
 from eqrun.methods.options import Options
 from eqrun.problem.presolve import Presolve
 from eqrun.problem.program import Point, Program

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eqrun.methods.driver import Stalled, Step, Steps
+from eqrun.methods.iterative.driver import Stalled, Step, Steps
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
 from eqrun.methods.routes.master import Master
