@@ -7,7 +7,8 @@ import scipy.sparse as sp
 
 from eqrun.errors import MethodError
 from eqrun.solvers import factorisation
-from eqrun.solvers.factorisation import Ldl, Lu, memory
+from eqrun.solvers.factorisation import Ldl, Lu, memory, supernodal
+from eqrun.solvers.factorisation.supernodal import Supernodal
 
 
 @pytest.fixture(autouse=True)
@@ -61,6 +62,29 @@ def test_qdldl_stands_in_for_a_missing_rslab(monkeypatch):
     matrix, ldl = saddle(4000, 5000), Ldl()
     assert error(ldl.factor(upper(matrix)), matrix) < 1e-10
     assert ldl.library == "qdldl"
+
+
+class PanicException(BaseException):
+    """As Rust's."""
+
+
+@pytest.mark.parametrize("failure", [RuntimeError, PanicException])
+@pytest.mark.parametrize("stage", ["analyze", "factor", "solve"])
+def test_the_plain_libraries_stand_in_for_a_failing_rslab(monkeypatch, stage, failure):
+    def fail(*_, **__):
+        raise failure
+
+    def run(self, call, *arguments, **settings):
+        return works(self, fail if call.__name__ == stage else call, *arguments, **settings)
+
+    works, matrix = Supernodal._run, saddle(2000, 2500)
+    monkeypatch.setattr(Supernodal, "_run", run)
+    monkeypatch.setattr(factorisation, "_ANALYSE_ABOVE", 0)
+    monkeypatch.setattr(supernodal, "is_heavy", lambda *_: True)
+    for factors, given, library in ((Ldl(), upper(matrix), "qdldl"), (Lu(), matrix, "superlu")):
+        if stage == "solve":
+            assert np.isnan(error(factors.factor(given), matrix))
+        assert error(factors.factor(given), matrix) < 1e-9 and factors.library == library
 
 
 def test_a_factor_that_would_not_fit_is_refused(monkeypatch):

@@ -1,8 +1,9 @@
 """Sparse factorisations behind one interface: a pattern is analysed once, and factored as often as its values change.
 
 Where fill is small, qdldl and SuperLU are fastest. Where it is heavy, rslab's dense blocks, nested dissection and
-threads are many times faster. Each `factor` returns a function that solves with it until the next `factor`, and raises
-RuntimeError if the matrix is singular, or MethodError if the factor would not fit in memory.
+threads are many times faster; the former stand in if it is missing or fails. Each `factor` returns a function that
+solves with it until the next `factor`, and raises RuntimeError if the matrix is singular, or MethodError if the factor
+would not fit in memory.
 """
 
 from collections.abc import Callable
@@ -23,6 +24,7 @@ class Ldl:
 
     def __init__(self) -> None:
         self._plain: qdldl.Solver | None = None
+        self._rslab_failed = False
         self._supernodal: Supernodal | None = None
 
     @property
@@ -30,17 +32,20 @@ class Ldl:
         return "rslab" if self._supernodal else "qdldl"
 
     def factor(self, upper: sp.csc_matrix) -> Solve:
-        if not (self._plain or self._supernodal) and upper.nnz > _ANALYSE_ABOVE:
+        if not (self._plain or self._supernodal or self._rslab_failed) and upper.nnz > _ANALYSE_ABOVE:
             self._supernodal = analysed_if_heavy(upper, symmetric=True)
         if self._supernodal:
             self._plain = None
-            return self._supernodal.factor(upper)
+            if solve := self._supernodal.factor(upper):
+                return solve
+            self._supernodal, self._rslab_failed = None, True
         try:
             if self._plain:
                 self._plain.update(upper, upper=True)
             else:
                 self._plain = qdldl.Solver(upper, upper=True)
-                if upper.nnz <= _ANALYSE_ABOVE and _proved_heavy(self._plain, upper.shape[0]):
+                unmeasured = upper.nnz <= _ANALYSE_ABOVE and not self._rslab_failed
+                if unmeasured and _proved_heavy(self._plain, upper.shape[0]):
                     self._supernodal = analysed_if_heavy(upper, symmetric=True)
         except ValueError as error:
             raise RuntimeError(str(error)) from None
@@ -65,8 +70,9 @@ class Lu:
         changed = self._supernodal and not all(map(np.array_equal, self._pattern, pattern))
         if changed or (not self._pattern and matrix.nnz > _ANALYSE_ABOVE):
             self._pattern, self._supernodal = pattern, analysed_if_heavy(matrix, symmetric=False)
-        if self._supernodal:
-            return self._supernodal.factor(matrix)
+        if self._supernodal and (solve := self._supernodal.factor(matrix)):
+            return solve
+        self._supernodal = None
         from scipy.sparse.linalg import splu
 
         return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}).solve

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -17,9 +18,11 @@ if TYPE_CHECKING:
 _FLOPS_PER_ROW, _FLOPS_PER_CALL = 5e3, 1e7
 _BYTES_PER_ENTRY = 16  # of a plain factor: a value and its row
 _MOST_THREADS = 8
-_QUICK = {"ordering": "amd"}  # as qdldl's
-# A pattern is factored dozens of times, so nested dissection repays its time far sooner than rslab assumes.
-_THOROUGH = {"ordering": "auto", "race_candidates": ["amd"], "race_nd_min_work": 25_000_000, "nemin": 32}
+_DISSECT_ABOVE = 1e8  # flops. A pattern is factored dozens of times, so nested dissection repays its time early.
+
+
+class Failed(Exception):
+    """rslab could not do its part. The plain libraries may still."""
 
 
 def is_heavy(flops: float, rows: int) -> bool:
@@ -29,11 +32,12 @@ def is_heavy(flops: float, rows: int) -> bool:
 class Supernodal:
     """`matrix` is the upper triangle if it is `symmetric`."""
 
-    def __init__(self, matrix: sp.csc_array, symmetric: bool, ordering: dict[str, Any]) -> None:
+    def __init__(self, matrix: sp.csc_array, symmetric: bool, ordering: str) -> None:
         import rslab
 
         self._order: np.ndarray | slice = slice(None)
         self._factors: Any = None
+        self.works = True
         self._interrupt = rslab.Interrupt()
         settings: dict[str, Any] = {"path": "lu", "matching": False, "pivot_threshold": 0.0}
         if symmetric:  # rslab reads the lower triangle
@@ -41,16 +45,27 @@ class Supernodal:
             self._order, settings = places.data, {"path": "ldlt"}
             matrix = sp.csc_array((matrix.data[self._order], places.indices, places.indptr), shape=matrix.shape)
         # Tiny pivots are the regularisation's own, and callers refine their solutions.
-        settings |= {**ordering, "force_accept": True, "interrupt": self._interrupt}
+        settings |= {"ordering": ordering, "force_accept": True, "interrupt": self._interrupt}
         self.analysis = self._run(rslab.analyze, matrix, threads=("auto", _threads()), **settings)
+        self.flops = self.analysis.estimate_memory()["factor_flops"]
+        self.plain_bytes = _BYTES_PER_ENTRY * self.analysis.factor_nnz
 
-    def factor(self, matrix: sp.csc_array) -> Callable[[np.ndarray], np.ndarray]:
+    def factor(self, matrix: sp.csc_array) -> Callable[[np.ndarray], np.ndarray] | None:
+        """None once rslab has failed on this pattern, if a plain factor fits in memory."""
         self._factors = None  # two factors at once would double the memory
-        self._factors = self._run(self.analysis.factor, matrix.data[self._order])
-        return self._solve
+        if self.works:
+            with suppress(Failed):
+                self._factors = self._run(self.analysis.factor, matrix.data[self._order])
+                return self._solve
+        require_memory(self.plain_bytes, matrix.shape[0])
+        return None
 
     def _solve(self, rhs: np.ndarray) -> np.ndarray:
-        return self._run(self._factors.solve, rhs)
+        try:
+            return self._run(self._factors.solve, rhs)
+        except Failed:  # callers check their solutions, and factor again
+            self.works = False
+            return np.full(len(rhs), np.nan)
 
     def _run(self, call: Callable[..., Any], *arguments: Any, **settings: Any) -> Any:
         try:
@@ -58,20 +73,26 @@ class Supernodal:
         except KeyboardInterrupt:
             self._interrupt.cancel()
             raise
+        except BaseException as error:
+            # A panic in Rust is no Exception, and has no class to import.
+            if isinstance(error, RuntimeError | ValueError) or type(error).__name__ == "PanicException":
+                raise Failed from error
+            raise
 
 
 def analysed_if_heavy(matrix: sp.csc_array, symmetric: bool) -> Supernodal | None:
-    """None where a plain factorisation is faster, or rslab is not installed."""
+    """None where a plain factorisation is faster, or rslab is missing or fails."""
     rows = matrix.shape[0]
     try:
-        quick = Supernodal(matrix, symmetric, _QUICK).analysis
-    except ImportError:
+        best = Supernodal(matrix, symmetric, "amd")  # the plain libraries' ordering
+    except (ImportError, Failed):
         return None
-    if not is_heavy(quick.estimate_memory()["factor_flops"], rows):
-        require_memory(_BYTES_PER_ENTRY * quick.factor_nnz, rows)
+    if not is_heavy(best.flops, rows):
+        require_memory(best.plain_bytes, rows)
         return None
-    del quick
-    best = Supernodal(matrix, symmetric, _THOROUGH)
+    with suppress(Failed):
+        if best.flops > _DISSECT_ABOVE and (dissected := Supernodal(matrix, symmetric, "metis")).flops < best.flops:
+            dissected.plain_bytes, best = best.plain_bytes, dissected
     require_memory(best.analysis.memory_plan()["peak_bytes"], rows)
     return best
 
