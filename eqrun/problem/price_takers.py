@@ -106,16 +106,21 @@ class Merger:
         trade, end = arrivals.row[joint], self._place[arrivals.col[joint]]
         amount, start = arrivals.data[joint] * flow[trade], self._place[self._trades.source[self._joint_trades[trade]]]
         arriving, brought = np.bincount(end, amount, count), np.zeros((count, rows.owner[held].max() + 1))
-        traces = _TRACE * (arriving[self._place[held]] + _TRACE * rows.unit[held])
-        brought[self._place[held], rows.owner[held]] = given[held] + traces
-        passing = brought.sum(axis=1) + arriving
+        shares, at = np.zeros_like(brought), (self._place[held], rows.owner[held])
+        brought[at], shares[at] = given[held], rows.unit[held]
+        size = shares.sum(axis=1)
+        shares, trace = shares / size[:, None], _TRACE * (arriving + _TRACE * size)
+        passing = brought.sum(axis=1) + arriving + trace
         if not len(trade):
-            return brought / passing[:, None]
+            return (brought + trace[:, None] * shares) / passing[:, None]
         from scipy.sparse.linalg import splu
 
         mixing = sp.csc_array((amount / passing[end], (end, start)), shape=(count, count))
-        shares = splu(sp.eye_array(count, format="csc") - mixing).solve(brought / passing[:, None]).clip(0.0)
-        return shares / shares.sum(axis=1, keepdims=True)
+        mix = splu(sp.eye_array(count, format="csc") - mixing).solve
+        for _ in range(2):  # the second time, a firm's trace is small beside its own trade
+            shares = mix((brought + trace[:, None] * shares) / passing[:, None]).clip(0.0)
+            shares /= shares.sum(axis=1, keepdims=True)
+        return shares
 
 
 def merge_price_takers(problem: Problem) -> Merger | None:
