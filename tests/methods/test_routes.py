@@ -9,7 +9,9 @@ from eqrun.methods.routes.master import Master
 from eqrun.methods.routes.paths import Paths
 from eqrun.synthetic.gas import gas
 from tests.random_markets import random_market
-from tests.support import KNOWN, assert_agrees, column, known_error, price_gap
+from tests.random_networks import random_network
+from tests.random_systems import random_system
+from tests.support import KNOWN, column, known_error, price_gap
 
 
 def by_routes(case, **options):
@@ -66,9 +68,23 @@ def test_known_answers(name):
     assert known_error(by_routes(KNOWN / f"{name}.yaml"), name) < 1e-4
 
 
-@pytest.mark.parametrize("seed", [*range(5), 43, 94])
-def test_random_markets_agree_with_the_direct_method(seed):
-    assert_agrees(case := random_market(seed), by_routes(case), 1e-5)
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [(random_market, 43), (random_market, 94), (random_system, 0), (random_system, 1)]
+    + [(random_network, seed) for seed in range(8)],
+)
+def test_random_markets_agree_with_the_direct_method(draw, seed):
+    """On quantities, since a market that nobody can serve has no one price."""
+    bought, directly = (column(solve(draw(seed)), "prices", "quantity") for solve in (by_routes, eqrun.solve))
+    assert bought == pytest.approx(directly, rel=1e-5, abs=1e-7)
+
+
+def test_closed_arcs_around_an_empty_storage_show_no_wild_rent():
+    case = two_ways({"intercept": 100, "slope": 1}, capacity=0)
+    case["arcs"]["up"]["capacity"] = 0
+    case["blocks"] = {"summer": {"hours": 2}, "winter": {"hours": 1}}
+    case["storages"] = {"cave": {"node": "hill", "capacity": 5, "volume": 0, "efficiency": 0.9}}
+    assert max(column(by_routes(case), "flows", "rent")) < 100
 
 
 def shared_network():
@@ -120,6 +136,12 @@ def test_plain_solve_goes_on_with_the_whole_problem_if_routes_fail(monkeypatch):
 def test_a_limit_on_the_rounds_is_kept():
     with pytest.raises(eqrun.NotConverged, match="limit of 2 iterations"):
         by_routes(gas(13), max_iterations=2)
+
+
+def test_only_the_circle_that_gains_is_marked():
+    paths = Paths(np.array([0, 1, 2, 2, 3]), np.array([1, 2, 1, 3, 4]), np.ones(5), 5)
+    cost = np.array([10.0, *[np.inf] * 4])
+    assert paths.search(cost, np.array([1.0, 1, -2, 1, 1]), np.zeros(5)).tolist() == [False, True, True, False, False]
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -25,7 +25,7 @@ def solve_by_routes(problem: Problem, merger: Merger | None, options: Options) -
 def _generate(problem: Problem, options: Options) -> Solution:
     def start(scaled: Problem, options: Options) -> Run:
         steps = rounds(scaled, problem, options)
-        return Run("routes", options.solver or "mcp", steps, most_iterations=200, patience=50)
+        return Run("routes", options.solver or "mcp", steps, most_iterations=200, patience=50, polished=True)
 
     solution = iterate(problem, start, options)
     variables, constraints = (max((row[name] for row in solution.history), default=0) for name in ("columns", "rows"))

@@ -7,11 +7,14 @@ import scipy.sparse as sp
 
 from eqrun.methods.iterative.driver import Stalled
 from eqrun.methods.options import Options
+from eqrun.methods.routes.services import WithoutServices
 from eqrun.problem.presolve import Presolve
+from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point, Program
 from eqrun.solvers import open_session
 from eqrun.solvers.interior_point import InteriorPoint
 from eqrun.solvers.reserve import USABLE, error, mended
+from eqrun.solvers.session import Effort, Ending
 
 _FIRST_PENALTY = 1e2  # times the natural size of a row's multiplier
 _LAST_PENALTY = 1e6  # or more, where some route is very dear
@@ -20,8 +23,9 @@ _LAST_PENALTY = 1e6  # or more, where some route is very dear
 class Master:
     """Duties such as a fixed load may need routes that are not there yet. Their rows may fall short, at a penalty."""
 
-    def __init__(self, program: Program, optional: np.ndarray, options: Options) -> None:
-        self._program, self._options = program, options
+    def __init__(self, problem: Problem, optional: np.ndarray, options: Options) -> None:
+        self._services, self._options = WithoutServices(problem), options
+        self._program = program = self._services.program
         self.working, self._may_drop = ~optional, optional.copy()
         least = np.where(program.positive, program.start(), np.clip(0.0, program.lower, program.upper))
         short = program.rhs - program.matrix @ least
@@ -29,25 +33,35 @@ class Master:
         self._excuses = sp.csr_array((np.sign(short[rows]), (rows, np.arange(len(rows)))), (len(short), len(rows)))
         self._worth, self._penalty, self.shortfall = program.row_worth[rows], _FIRST_PENALTY, np.zeros(len(rows))
 
-    def solve(self, accuracy: float, near: Point | None) -> tuple[Point, dict[str, float]]:
-        """A point of the whole program, and figures for the log."""
-        program, columns, x = self._program, np.flatnonzero(self.working), np.zeros(self._program.size)
+    def solve(self, effort: Effort, near: Point | None, back: float) -> tuple[Point, dict[str, float]]:
+        """A point of the whole program, and figures for the log. It starts `back` from `near` toward a cold start."""
+        program, services = self._program, self._services
+        columns, x = np.flatnonzero(self.working[services.columns]), np.zeros(program.size)
         part = program.restricted(columns, np.arange(len(program.rhs)), x)
         presolve = Presolve(part.with_columns(self._excuses, self._penalty * self._worth, 0.0, np.inf))
-        small, effort, solver = presolve.program, replace(self._options.effort, accuracy=accuracy), self._options.solver
-        if near and solver in (None, "mcp"):
+        if near:
+            near = services.reduce(near)
             near = presolve.reduce(Point(np.append(near.x[columns], self.shortfall), near.y))
-            outcome = InteriorPoint(small, effort).solve(near=near)
-        else:
-            outcome = open_session(small, solver or "mcp", effort).solve()
-        point, wanted = outcome.point, max(10 * accuracy, self._options.tolerance / 10)
-        if error(small, point) > wanted:
-            point, left = mended(small, outcome, effort, wanted)
-            if left > 10 * USABLE:
-                raise Stalled("the master problem could not be solved", doubts_existence=True)
+        point, steps = self._solve(presolve.program, effort, near, back)
         point = presolve.restore(point)
         x[columns], self.shortfall = np.split(point.x, [len(columns)])
-        return Point(x, point.y), {"columns": small.size, "rows": len(small.rhs), "steps": outcome.iterations}
+        log: dict[str, float] = {"columns": presolve.program.size, "rows": len(presolve.program.rhs), "steps": steps}
+        return services.restore(Point(x, point.y)), log
+
+    def _solve(self, program: Program, effort: Effort, near: Point | None, back: float) -> tuple[Point, int]:
+        if self._options.solver in (None, "mcp"):
+            outcome = InteriorPoint(program, effort).solve(near=near, back=back)
+        else:
+            outcome = open_session(program, self._options.solver, effort).solve()
+        if outcome.ending is Ending.OUT_OF_TIME:
+            raise TimeoutError
+        wanted = USABLE if effort.centre else self._options.tolerance / 10
+        if (effort.centre and outcome.ending is Ending.SOLVED) or error(program, outcome.point) <= wanted:
+            return outcome.point, outcome.iterations
+        point, left = mended(program, outcome, replace(effort, centre=0.0), wanted)
+        if left > 10 * USABLE:
+            raise Stalled("the master problem could not be solved", doubts_existence=True)
+        return point, outcome.iterations
 
     def add(self, columns: np.ndarray) -> None:
         self.working[columns] = True

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-_MOST_PASSES = 200  # a circle that gains would go on for ever
+_MOST_PASSES = 400
+_PATIENCE = 40  # passes between looks for a circle that gains, which would go on for ever
 
 
 class Paths:
@@ -16,23 +17,42 @@ class Paths:
     def search(self, cost: np.ndarray, toll: np.ndarray, slack: np.ndarray) -> np.ndarray:
         """Bellman and Ford's method. Lowers each node's `cost` wherever a link saves more than the node's `slack`.
 
-        If that does not end, marks every link that has had a part in it; otherwise none.
+        If that does not end, marks the links that keep it going; otherwise none.
         """
         self._last[:] = -1
-        changed, taken = np.flatnonzero(np.isfinite(cost)), np.zeros(len(self._start), dtype=bool)
-        for _ in range(_MOST_PASSES):
+        changed = np.flatnonzero(np.isfinite(cost))
+        for done in range(1, _MOST_PASSES + 1):
             counts = self._first[changed + 1] - self._first[changed]
             links = np.repeat(self._first[changed] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
             offer, end = (np.repeat(cost[changed], counts) + toll[links]) * self._ratio[links], self._end[links]
             better = np.flatnonzero(offer + slack[end] < cost[end])
             if not len(better):
-                return np.zeros_like(taken)
+                return np.zeros(len(toll), dtype=bool)
             links, offer, end = links[better], offer[better], end[better]
             np.minimum.at(cost, end, offer)
             best = offer == cost[end]
-            self._last[end[best]], taken[links[best]] = links[best], True
+            self._last[end[best]] = links[best]
             changed = end[self._last[end] == links]
-        return taken
+            if not done % _PATIENCE and len(circles := self._on_circles()):
+                return self.links_to(circles)
+        return self.links_to(changed)
+
+    def _on_circles(self) -> np.ndarray:
+        """The nodes whose paths, followed backward, lead to themselves."""
+        before = np.where(self._last >= 0, self._start[self._last], np.arange(len(self._last)))
+        for _ in range(len(before).bit_length()):
+            before = before[before]
+        return np.unique(before[self._last[before] >= 0])
+
+    def fed(self, sources: np.ndarray, usable: np.ndarray) -> np.ndarray:
+        """The `usable` links to which others lead from one of the `sources`."""
+        reached, waiting = sources.copy(), np.flatnonzero(usable)
+        while (ready := reached[self._start[waiting]]).any():
+            reached[self._end[waiting[ready]]] = True
+            waiting = waiting[~ready]
+        fed = usable.copy()
+        fed[waiting] = False
+        return fed
 
     def links_to(self, nodes: np.ndarray) -> np.ndarray:
         """Per link, whether it is on the path to one of the nodes."""

@@ -16,10 +16,11 @@ from eqrun.problem.program import Point
 from eqrun.problem.scaling import Scaling
 from eqrun.problem.structure import Part
 
-_LOOSE = 1e-3  # the master's accuracy in the early rounds
-# As shares of the price scale:
-_EARLY = 0.3  # the largest gain, above which a round is an early one
+# A round stops on the central path, ten times further along it than the round before. Past the last, rounds are exact.
+_FIRST_BARRIER, _LAST_BARRIER = 1e-4, 3e-12
+_EARLY_BARRIER, _EARLY_GAIN = 3e-9, 0.3  # a round above both is an early one; gains are shares of the price scale
 _HOPELESS = 0.05  # the loss per unit at which an early round drops an idle trade
+_BACK = 1e-3, 0.3  # the least and the most of the way to a cold start: the share of the variables that are new
 
 
 def rounds(scaled: Problem, original: Problem, options: Options) -> Steps:
@@ -30,28 +31,32 @@ def rounds(scaled: Problem, original: Problem, options: Options) -> Steps:
     del scaled
     pricing = Pricing(problem)
     # The merged price takers' network is a single one, and with all of it every tariff is nearly right from the start.
-    master = Master(problem.program, pricing.optional & (problem.agent != Agent.TRADER), options)
-    exact = options.effort.accuracy
-    accuracy, near = max(_LOOSE, exact), None
+    master = Master(problem, pricing.optional & (problem.agent != Agent.TRADER), options)
+    effort, near, back = replace(options.effort, centre=_FIRST_BARRIER), None, 1.0
     while True:
-        point, log = master.solve(accuracy, near)
-        priced = pricing.price(point, master.working, max(accuracy, 10 * exact))
-        near = Point(point.x, priced.y)
-        yield Step(forced.restore(near), {"gain": priced.gain, "added": len(priced.routes), **log})
+        master.working[pricing.unfed(master.working)] = False
+        point, log = master.solve(effort, near, back)
+        least = max(min(1e-3, effort.centre**0.5), 10 * effort.accuracy)
+        priced = pricing.price(point, master.working, least, rough=effort.centre > 0)
+        yield Step(forced.restore(Point(point.x, priced.y)), {"gain": priced.gain, "added": len(priced.routes), **log})
+        # The rows that were in the master keep their multipliers, which fit its other variables.
+        near = Point(point.x, np.where(problem.program.pattern @ (point.x != 0) > 0, point.y, priced.y))
+        back = float(np.clip(len(priced.routes) / max(log["columns"], 1), *_BACK))
         if len(priced.routes):
-            if priced.gain > _EARLY:
+            if effort.centre > _EARLY_BARRIER and priced.gain > _EARLY_GAIN:
                 master.drop(priced.margin > np.maximum(10 * point.x, _HOPELESS))
-            else:
-                accuracy = exact
             master.add(priced.routes)
-        elif master.shortfall.max(initial=0.0) > 10 * accuracy:
+            effort = replace(effort, centre=effort.centre / 10 if effort.centre > _LAST_BARRIER else 0.0)
+        elif effort.centre:
+            effort = replace(effort, centre=0.0)
+        elif master.shortfall.max(initial=0.0) > 10 * effort.accuracy:
             if not master.raise_penalty():
                 # No route would lessen the shortfall, so those that the master has are enough to explain it.
                 columns = np.delete(np.arange(original.program.size), forced.columns[~master.working])
                 raise_if_none(Scaling(original), options, Part(columns, np.arange(len(original.program.rhs))))
                 raise Stalled("no routes were found that meet all duties")
             near = None
-        elif accuracy > exact:
-            accuracy = exact
+        elif effort.accuracy == options.effort.accuracy:  # a tiny market is held to its own size
+            effort, back = replace(effort, accuracy=effort.accuracy / 1000), 0.0
         else:
             raise Stalled("no route gains, but the master's solution is not exact enough", doubts_existence=True)
