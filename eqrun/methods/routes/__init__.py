@@ -5,6 +5,7 @@ from dataclasses import replace
 from eqrun.methods.iterative.driver import Run, iterate
 from eqrun.methods.options import Options
 from eqrun.methods.routes.rounds import rounds
+from eqrun.problem.certificate import certify
 from eqrun.problem.price_takers import Merger
 from eqrun.problem.problem import Infeasible, Problem, Solution, Unbounded
 
@@ -19,7 +20,10 @@ def solve_by_routes(problem: Problem, merger: Merger | None, options: Options) -
         raise Infeasible(merger.name(short.below), merger.name(short.above), merger.name_rows(short.rows)) from None
     except Unbounded as ray:
         raise Unbounded(merger.name(ray.direction)) from None
-    return replace(solution, point=merger.restore(solution.point))
+    point = merger.restore(solution.point)
+    if solution.stopped or certify(problem, point).residual <= options.tolerance:
+        return replace(solution, point=point)
+    return _generate(problem, options)
 
 
 def _generate(problem: Problem, options: Options) -> Solution:

@@ -58,7 +58,7 @@ class Pricing:
         self._supplies = [self._supply(splits, -1.0)] * int(splits.any()) + [self._supply(sold, 1.0)]
         self._sources = program.rhs > 0
         self._sources[self._supplies[-1].rows] = True
-        self._circles, self._starts = np.zeros_like(self._sources), trades.source[links]
+        self._fed, self._starts = self._sources | (program.rhs != 0), trades.source[links]
         row, column, value = entries(program.matrix, self._holdings)
         self._outlets = np.zeros(len(program.rhs), dtype=bool)  # such as a firm's own storage
         self._outlets[row[~self.optional[column] & (value > 0)]] = True
@@ -74,7 +74,7 @@ class Pricing:
     def unfed(self, working: np.ndarray) -> np.ndarray:
         """The working links that could only carry something round in a circle, as into a storage and out again."""
         usable = working[self._links]
-        return self._links[usable & ~self._paths.fed(self._sources | self._circles, usable)]
+        return self._links[usable & ~self._paths.fed(self._fed, usable)]
 
     def price(self, point: Point, working: np.ndarray, least: float, rough: bool) -> Priced:
         """Gains below `least` are within the master's error. At a `rough` point, so is any price below 0."""
@@ -113,7 +113,7 @@ class Pricing:
 
     def _missing(self, circling: np.ndarray, working: np.ndarray) -> np.ndarray:
         """Those of a circle's links that the master lacks. A circle that gains needs no source."""
-        self._circles[self._starts[circling]] = True
+        self._fed[self._starts[circling]] = True
         return self._links[circling & ~working[self._links]]
 
     def _lifted(self, y: np.ndarray, mapping: np.ndarray, busy: np.ndarray) -> np.ndarray:
