@@ -114,7 +114,7 @@ def test_plain_solve_generates_routes_where_they_win_and_says_so(monkeypatch):
     result, whole = eqrun.solve(case), eqrun.solve(case, variant="interior")
     summary = result.summary
     assert (summary["method"], summary["variant"], summary["tolerance"]) == ("dw", "routes", 1e-6)
-    assert "--variant interior" in summary["choice"] and "choice" not in whole.summary
+    assert 'variant="interior"' in summary["choice"] and "choice" not in whole.summary
     assert summary["decomposition"]["master"]["variables"] < summary["variables"] / 3
     assert price_gap(result, whole) < 1e-6
     assert column(result, "firms", "profit") == pytest.approx(column(whole, "firms", "profit"), rel=1e-6)

@@ -13,8 +13,9 @@ from eqrun.case.model.fields import Grain
 from eqrun.case.model.values import Values
 from eqrun.market import balances
 from eqrun.market.market import Market
-from eqrun.methods import direct, subproblems
+from eqrun.methods import direct
 from eqrun.methods.benders import cuts
+from eqrun.methods.iterative import subproblems
 from eqrun.methods.options import Options
 from eqrun.problem import presolve
 from eqrun.problem.certificate import certify
