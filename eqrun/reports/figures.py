@@ -88,7 +88,6 @@ def bars(
     unit: Unit,
     *,
     colours: Sequence[str] = PALETTE,
-    stacked: bool = False,
     signed: bool = False,
 ) -> Figure | None:
     """Horizontal, the first on top. A lone bar says no more than a sentence, and is not drawn."""
@@ -96,7 +95,7 @@ def bars(
     count = min(len(labels), MOST_BARS)
     if count * len(shown) < 2 or not any(np.nan_to_num(values).any() for values in shown.values()):
         return None
-    factor, axis = value_axis(quantity, unit, _extent(shown) if stacked else list(shown.values()))
+    factor, axis = value_axis(quantity, unit, list(shown.values()))
     texts = np.reshape(digits(np.concatenate(list(shown.values())) * factor, signed), (len(shown), count)).tolist()
     traces = []
     for number, (name, values) in enumerate(shown.items()):
@@ -105,7 +104,7 @@ def bars(
             {"type": "bar", "orientation": "h", "name": as_text(name, 60), "marker": {"color": colour}}
             | {"x": values * factor, "y": list(range(count)), "hovertext": [as_text(label) for label in labels[:count]]}
             | {"hovertemplate": "%{hovertext}: %{x}" + "<extra></extra>" * (len(shown) == 1)}
-            | ({} if stacked else {"text": texts[number], "textposition": "outside", "cliponaxis": False})
+            | {"text": texts[number], "textposition": "outside", "cliponaxis": False}
         )
     if len(labels) > count:
         axis["title"]["text"] += f", for {count} of {len(labels):,}"
@@ -114,8 +113,8 @@ def bars(
     axis["autorangeoptions"]["include"] = [low - room * (low < 0), high + room * (high > 0)]
     ticks = {"tickvals": list(range(count)), "ticktext": [as_text(label, 40) for label in labels[:count]]}
     rows = ticks | {"range": [count - 0.5, -0.5], "showgrid": False, "zeroline": False, "ticklabelstandoff": 8}
-    height = 88 + 10 * (len(shown) > 1) + count * (28 if stacked else 10 + 18 * len(shown))
-    return figure(traces, height, axis, rows, barmode="relative" if stacked else "group", bargap=0.28)
+    height = 88 + 10 * (len(shown) > 1) + count * (10 + 18 * len(shown))
+    return figure(traces, height, axis, rows, bargap=0.28)
 
 
 def lines(
@@ -143,11 +142,21 @@ def lines(
         )
     for number, (name, values) in enumerate(series.items()):
         line = {"color": colours[number % len(colours)], "width": 2 if len(x) < 800 else 1, "shape": shape}
+        line["dash"] = _dash(list(series.values()), number)
         traces.append(
             {"type": "scatter", "x": x, "y": unit.clean(values) * factor, "name": as_text(name, 60), "line": line}
             | {"mode": "lines+markers" if few else "lines"}
         )
     return figure(traces, 360, _time_axis(steps), axis, hovermode="x unified", showlegend=True)
+
+
+def compared(
+    steps: Steps, series: Series, quantity: str, unit: Unit, colours: Sequence[str] = PALETTE
+) -> Figure | None:
+    """A few steps as bars side by side, and more as lines."""
+    if 1 < len(steps.labels) <= 4:
+        return bars([html.unescape(label) for label in steps.labels], series, quantity, unit, colours=colours)
+    return lines(steps, series, quantity, unit, colours=colours)
 
 
 def stack(
@@ -167,7 +176,7 @@ def stack(
         if drawn:
             drawn["data"][0]["marker"]["color"] = [part[1] for part in ranked[:MOST_BARS]]
         return drawn
-    extent = _extent({str(number): part[2] for number, part in enumerate(parts)})
+    extent = [side(np.nan_to_num([part[2] for part in parts]), 0.0).sum(axis=0) for side in (np.minimum, np.maximum)]
     factor, axis = value_axis(quantity, unit, [*extent, *(line[1:] if line else ())])
     x, few, traces, seen = steps.labels, len(steps.labels) <= _FEW_STEPS, [], set()
     for name, colour, values in parts:
@@ -201,9 +210,11 @@ def curves(
     (wide, x_axis), (high, y_axis) = (
         value_axis(*side, [pair[number] for pair in series.values()]) for number, side in enumerate((across, up))
     )
+    heights = [y for _, y in series.values()]
     traces = [
         {"type": "scatter", "x": x * wide, "y": up[1].clean(y) * high, "name": as_text(name, 60), "mode": mode}
-        | {"line": {"color": colour, "shape": shape, "width": 2}, "marker": {"color": colour, "size": 7}}
+        | {"line": {"color": colour, "shape": shape, "width": 2, "dash": _dash(heights, number)}}
+        | {"marker": {"color": colour, "size": 7}}
         for number, (name, (x, y)) in enumerate(series.items())
         for colour in [PALETTE[number % len(PALETTE)]]
     ]
@@ -211,9 +222,12 @@ def curves(
     return figure(traces, 340, x_axis, y_axis, hovermode="x unified" if "lines" in mode else "closest", showlegend=True)
 
 
-def _extent(stacked: Series) -> list[np.ndarray]:
-    values = np.nan_to_num(list(stacked.values()))
-    return [np.minimum(values, 0.0).sum(axis=0), np.maximum(values, 0.0).sum(axis=0)]
+def _dash(series: Sequence[np.ndarray], number: int) -> str:
+    """A line that would cover an earlier one lets it show through."""
+    own = series[number]
+    near = 0.01 * np.abs(np.nan_to_num(own)).max(initial=0.0)
+    covers = (len(other) == len(own) and np.allclose(other, own, 0, near, True) for other in series[:number])
+    return "dash" if any(covers) else "solid"
 
 
 def _time_axis(steps: Steps) -> dict[str, Any]:

@@ -49,9 +49,11 @@ def listing(title: str, columns: Sequence[Column], order: np.ndarray | None = No
     for column, values in kept:
         name, texts = "", [str(text) for text in values[:MOST_ROWS]]
         if unit := column.unit:
-            alike = [other for kin, other in kept if kin.unit == unit and (unit is not PLAIN or kin is column)]
-            factor, name = unit.scale(np.concatenate(alike))
-            places = unit.places if unit.places is not None else _places(np.concatenate(alike) * factor)
+            alike = [(kin, other) for kin, other in kept if kin.unit == unit and (unit is not PLAIN or kin is column)]
+            factor, name = unit.scale(np.concatenate([other for _, other in alike]))
+            peers = np.concatenate([other for kin, other in alike if kin.signed == column.signed]) * factor
+            finest = _places(np.concatenate([other for _, other in alike]) * factor) + 2
+            places = min(_places(peers), finest) if unit.places is None else unit.places
             texts = digits(values[:MOST_ROWS] * factor, column.signed, places)
         headings.append(Heading(column.heading, name, column.right or column.unit is not None))
         cells.append(texts)

@@ -38,17 +38,22 @@ def sales_by_firm(result: Result) -> tuple[list[str], np.ndarray]:
     return [commodity.names[code] for code in demanded.tolist()], sold[:, demanded]
 
 
+def state_weights(table: Table, prices: Table) -> np.ndarray:
+    """Per row of a table by state, a weight in proportion to its expected, discounted hours."""
+    if not (length(prices) and length(table)):
+        return np.ones(length(table))
+    keys = [key for key in ("run", "scenario", "period") if key in table]
+    first = match(prices, table, keys) + 1  # in a sweep, some runs may have no rows in the table
+    return np.bincount(first, numbers(prices, "weight"), length(table) + 1)[match(table, table, keys) + 1]
+
+
 def mean_resource_prices(result: Result) -> Table:
     """Per resource: its price weighted by expected, discounted time, and its range."""
-    table, markets = columns(result, "resource_prices"), columns(result, "prices")
+    table = columns(result, "resource_prices")
     resource, price = names(table, "resource"), numbers(table, "price")
-    weight = np.ones(len(price))
-    if length(markets) and length(table):
-        state = match(markets, table, ["scenario", "period"])
-        weight = np.bincount(state, numbers(markets, "weight"), len(price))[match(table, table, ["scenario", "period"])]
-    return {"resource": resource.each(), "price": resource.sum(weight * price) / resource.sum(weight)} | _range(
-        resource, price
-    )
+    weight = state_weights(table, columns(result, "prices"))
+    mean = resource.sum(weight * price) / resource.sum(weight)
+    return {"resource": resource.each(), "price": mean, **_range(resource, price)}
 
 
 def built(result: Result) -> Table:

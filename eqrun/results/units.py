@@ -38,8 +38,11 @@ class Unit:
         watts = _WATTS.fullmatch(self.name)
         first = _PREFIXES.index(watts[1]) if watts else 0
         steps = 0
+        least = 10 if sizes.size > 1 else 1  # of the largest figure, so that smaller ones beside it keep their digits
         if self.scales and largest >= (1e4 if watts else 1e5):
-            steps = min(int(math.log10(largest) // 3), _PREFIXES.index("T") - first if watts else len(_WORDS) - 1)
+            steps = min(
+                int(math.log10(largest / least) // 3), _PREFIXES.index("T") - first if watts else len(_WORDS) - 1
+            )
         name = _PREFIXES[first + steps] + watts[2] if watts else f"{_WORDS[steps]} {self.name}".strip()
         return self.factor / 1000.0**steps, name
 
@@ -100,8 +103,9 @@ def units_of(summary: Mapping[str, Any], money: float = 0.0) -> Units:
     if multiple := _MULTIPLE.fullmatch(currency):
         currency, factor = multiple[2], factor * _MULTIPLES[multiple[1]]
     sizes = [money, summary.get("total_cost"), (summary.get("accounts") or {}).get("payments")]
-    money = max(abs(size) if size and math.isfinite(size) else 0.0 for size in sizes)
     scales = list((summary.get("scales") or {}).values())
+    sizes += [min((scale["price"] * scale["quantity"] for scale in scales), default=0.0)]  # where nothing is traded
+    money = max(abs(size) if size and math.isfinite(size) else 0.0 for size in sizes)
     least = {key: min((scale[key] for scale in scales), default=0.0) * tolerance for key in ("price", "quantity")}
     return Units(
         price=Unit(price, noise=least["price"], scales=False),

@@ -27,7 +27,7 @@ def test_the_charts_and_their_controls_in_a_browser(tmp_path):
     seen = json.loads(html.unescape(re.search(r'<pre id="seen">(.*)</pre>', shown.stdout)[1]))
 
     assert (seen["errors"], seen["undrawn"], seen["foreign"]) == ([], 0, 0)
-    assert {FIRM, NODE, "price ($/MWh)"} <= set(seen["labels"])
+    assert {FIRM, NODE, f"{NODE}: 23.0", "price ($/MWh)"} <= set(seen["labels"])
     assert re.fullmatch(rf"{re.escape(NODE)}price [\d.]+ \$/MWhload [\d.]+ MW", seen["nodeHover"])
     assert seen["linkHover"].startswith(f"{LINK}: town to {NODE}net flow 5 MWcongested 100%")
     assert seen["tops"][1] < seen["tops"][0], "north is up"

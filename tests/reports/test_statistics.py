@@ -74,6 +74,13 @@ def test_energy_is_expected_and_money_is_discounted_too():
     assert_has(plant, energy=30 + 0.75 * 30 + 0.25 * 60, profit=900 + 0.5 * (0.75 * 900 + 0.25 * 3600))
 
 
+def test_a_storage_counts_what_it_moves_on_balance():
+    case = duopoly(periods=[1, 2], market={"competition": "perfect"})
+    case["plants"] = {"works": {"firm": "north", "node": "town", "cost": {1: 10, 2: 20}}}
+    case["storages"] = {"tank": {"firm": "north", "node": "town", "charge_capacity": 500, "capacity": 500, "volume": 5}}
+    assert_has(row(eqrun.solve(case), "asset_statistics", asset="tank"), energy=5, consumed=5, profit=50)
+
+
 def test_a_node_without_consumers_has_a_price_too():
     case = duopoly(nodes=["field", "town"], market={"competition": "perfect"})
     case["plants"]["north_plant"] |= {"node": "field", "cost": 1, "capacity": 20}
@@ -149,6 +156,12 @@ def test_a_sweep_has_prices_and_welfare_even_where_surplus_has_no_level():
     assert column(runs, "runs", "welfare") == pytest.approx([4050, 3600], rel=1e-5)
     runs = eqrun.sweep(sunny_town(), {"plants.ccgt.cost": [30, 31, "high"]}, workers=1)
     assert column(runs, "runs", "welfare_change") == pytest.approx([0, -1260, math.nan], rel=1e-5, nan_ok=True)
+
+
+def test_a_sweep_keeps_a_table_that_only_some_runs_have():
+    case = duopoly(market={"competition": "perfect"}, scenarios={name: {"probability": 0.5} for name in "ab"})
+    runs = eqrun.sweep(case, {"market.risk": [None, {"weight": 0.5, "tail": 0.5}, None]}, workers=1)
+    assert set(column(runs, "risk_values", "run")) == {2} and set(column(runs, "prices", "run")) == {1, 2, 3}
 
 
 def test_the_terminal_shows_what_was_built_and_what_resources_cost(tmp_path):

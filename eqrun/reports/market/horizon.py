@@ -32,7 +32,8 @@ class Horizon:
         self._period = {name: number for number, name in enumerate(timeline.periods)}
         self.is_uncertain, self.periods, self.slots = len(leaves) > 1, len(timeline.periods), len(timeline.block)
         runs_on = case.cycles is not None and years(case.spec) is None
-        self._whole = self.periods == 1 or self.periods * self.slots <= _SIDE_BY_SIDE or runs_on or self.slots == 1
+        # Whether a chart of all periods has every slot, or else one step for each period.
+        self.is_whole = self.periods == 1 or self.periods * self.slots <= _SIDE_BY_SIDE or runs_on or self.slots == 1
         self.steps, self._path = cache(self._steps), cache(self._states_to)
 
     @property
@@ -46,7 +47,7 @@ class Horizon:
     @property
     def picks(self) -> dict[str, Options]:
         """Of a chart over time."""
-        window, name = self._window(self._labels(None))
+        window, name = max(self._window(self._labels(period)) for period in (None, self._timeline.periods[0]))
         return {
             "scenario": self.scenarios,
             "period": self.period_options if self.slots > 1 else [None],
@@ -81,18 +82,17 @@ class Horizon:
         period: str | None,
         detail: str,
         extreme: np.ufunc | None = None,
-        closing: bool = False,
     ) -> np.ndarray:
-        """Items x steps. Where a step is a whole period, it has the mean or, if `closing`, the last slot's value."""
-        if period is None and not self._whole:
-            values = values[:, :, -1:] if closing else weighted_mean(values, self.hours, 2)[:, :, None]
+        """Items x steps. Where a step is a whole period, it has the mean."""
+        if period is None and not self.is_whole:
+            values = weighted_mean(values, self.hours, 2)[:, :, None]
         values = self.by_period(values, scenario, extreme)
         values = values.reshape(len(values), -1) if period is None else values[:, self._period[period]]
         if (window := self.steps(period, detail)[1]) == 1:
             return values
         values = np.pad(values, ((0, 0), (0, -values.shape[1] % window)), constant_values=np.nan)
         hours = self.by_period(self.hours[None], scenario)[0]
-        hours = hours[self._period[period]] if period else hours if self._whole else hours.sum(axis=1)
+        hours = hours[self._period[period]] if period else hours if self.is_whole else hours.sum(axis=1)
         hours = np.pad(hours.ravel(), (0, -hours.size % window)).reshape(-1, window)
         return weighted_mean(values.reshape(len(values), -1, window), hours, 2)
 
@@ -113,7 +113,7 @@ class Horizon:
 
     def _labels(self, period: str | None) -> list[str]:
         timeline = self._timeline
-        if period is None and self.periods > 1 and (self.slots == 1 or not self._whole):
+        if period is None and self.periods > 1 and (self.slots == 1 or not self.is_whole):
             return timeline.periods
         slots = [
             timeline.blocks[block] if timeline.slots_in[block] == 1 else f"{timeline.blocks[block]} {slot + 1}"

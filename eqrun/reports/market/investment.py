@@ -52,9 +52,20 @@ class Investment:
             ]
             cost = f", for {outcome.units.money.text(self._spending)}" * bool(self._spending)
             who = "On average over the scenarios, investors" if outcome.horizon.is_uncertain else "Investors"
-            yield f"{who} add {listed(largest, rest='smaller additions')}{cost}."
+            yield f"{who} add {listed(largest, rest='smaller additions')}{cost}.{self._retirement(added.sum())}"
         elif length(outcome.table("expansions")) and not self._spending:
             yield "Nothing is built, though the case allows it."
+
+    def _retirement(self, added: float) -> str:
+        outcome, table = self._outcome, self._outcome.table("capacities")
+        if not table:
+            return ""
+        asset, timeline = match(table, dict(self._roster.labels), ["asset", "kind"]), outcome.timeline
+        serving = outcome.gather(table, numbers(table, "expanded"), asset, len(self._roster))[:, :, 0].sum(axis=0)
+        left, amount = serving @ (timeline.probability * timeline.is_leaf), outcome.units.rate.amount
+        return f" Of the {amount(added)} added, {amount(left)} is in service in the last period." * bool(
+            left < 0.99 * added
+        )
 
     def key_figures(self) -> Iterator[KeyFigure]:
         if self._spending:

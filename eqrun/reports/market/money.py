@@ -11,6 +11,7 @@ from eqrun.reports.listing import Column, largest_first, listing
 from eqrun.reports.market.outcome import Outcome
 from eqrun.reports.wording import percent
 from eqrun.results.digest import sales_by_firm
+from eqrun.results.statistics.resource_use import is_emission
 from eqrun.results.units import PERCENT, PLAIN
 from eqrun.table import names, numbers
 
@@ -61,7 +62,7 @@ class Money:
     def basis(self) -> str:
         periods, uncertain = self._outcome.horizon.periods, self._outcome.horizon.is_uncertain
         hours = PLAIN.text(float(self._outcome.horizon.time(None, None).sum()))
-        span = f"all {periods:,} periods" if periods > 1 else "the one period"
+        span = f"the {periods:,} periods" if periods > 1 else "the one period"
         sentences = [f"Totals are over {span} of the case, with a length of {hours} in its unit of time."]
         if self._outcome.units.energy.name.endswith("Wh"):
             sentences = [f"Totals are over {span} of the case: {hours} {'hour' if hours == '1' else 'hours'}."]
@@ -116,4 +117,5 @@ class Money:
         note += "Consumer surplus has no level for this kind of demand; a comparison shows its change." * (
             len(charts) == 1
         )
+        note += " Damage from emissions is not counted." * any(map(is_emission, self._outcome.case.spec.resources))
         return Section("Welfare", charts, note)

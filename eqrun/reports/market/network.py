@@ -8,7 +8,7 @@ import numpy as np
 
 from eqrun.reports import figures
 from eqrun.reports.contents import Chart, Figure, Section
-from eqrun.reports.listing import Column, Listing, largest_first, listing
+from eqrun.reports.listing import Column, Listing, digits, largest_first, listing
 from eqrun.reports.market.horizon import weighted_mean
 from eqrun.reports.market.network_layout import Layout, label_positions, lay_out
 from eqrun.reports.market.outcome import Outcome
@@ -18,7 +18,8 @@ from eqrun.results.statistics.limits import least_rent
 from eqrun.results.units import PERCENT, decimals
 from eqrun.table import Coded, length, names, numbers
 
-_NAMED_NODES, _ARROWS, _WIDTHS = 60, 150, 5
+_PRICED_NODES, _NAMED_NODES, _ARROWS, _WIDTHS = 20, 60, 150, 5
+_CONGESTION = {"never congested": figures.GREY, "congested at times": "#eb9a52", "mostly congested": figures.RED}
 
 
 class Network:
@@ -110,10 +111,11 @@ class Network:
         rate, few = self._outcome.units.rate, len(own) <= _ARROWS
         start, end = (layout.places[ends[own]] for ends in (self._tail, self._head))
         width = np.ceil(_WIDTHS * np.sqrt(rate.clean(gross) / max(gross.max(), 1e-300)) - 1e-9)
-        for congested, colour, name in ((False, figures.GREY, "link"), (True, figures.RED, "congested at some time")):
-            present = np.unique(width[(share > 0) == congested])
+        congestion = (share > 0).astype(int) + (share > 0.5)
+        for level, (name, colour) in enumerate(_CONGESTION.items()):
+            present = np.unique(width[congestion == level])
             for size in present:
-                some = (width == size) & ((share > 0) == congested)
+                some = (width == size) & (congestion == level)
                 path = np.stack([start[some], end[some], np.full_like(end[some], np.nan)], axis=1).reshape(-1, 2)
                 line = {
                     "color": colour,
@@ -130,7 +132,7 @@ class Network:
         if few:
             marker = {"symbol": "triangle-up", "angle": np.degrees(np.arctan2(*along.T)).round().tolist()}
             marker |= {"size": (8 + 2 * width) * (rate.clean(net) != 0), "line": {"width": 0}, "opacity": 1}
-            marker |= {"color": np.where(share > 0, figures.RED, figures.GREY).tolist()}
+            marker |= {"color": np.array(list(_CONGESTION.values()))[congestion].tolist()}
         flows = f"net flow %{{customdata[0]:,.{decimals(gross * factor)}~f}} {figures.as_text(unit)}"
         rents = f"mean rent %{{customdata[2]:,.{decimals(rent)}~f}} {figures.as_text(self._outcome.units.price.name)}"
         hover = f"%{{hovertext}}<br>{flows}<br>congested %{{customdata[1]:.1~%}} of the time<br>{rents}<extra></extra>"
@@ -152,7 +154,11 @@ class Network:
         few, size = len(shown) <= _NAMED_NODES, np.sqrt(outcome.size[at] / max(outcome.size[at].max(), 1e-300))
         size = 14 + 16 * size if len(shown) <= 20 else 9 + 14 * size if few else 6 + 11 * size
         labels = [outcome.nodes[node] for node in shown]
-        sides = label_positions(layout, labels, size) if few else [""] * len(shown)
+        captions = [label if len(label) <= 24 else label[:23] + "…" for label in labels]
+        if len(shown) <= _PRICED_NODES:
+            amounts = digits(price, places=decimals(price, 3))
+            captions = [c if np.isnan(p) else f"{c}: {a}" for c, p, a in zip(captions, price, amounts, strict=True)]
+        sides = label_positions(layout, captions, size) if few else [""] * len(shown)
         factor, unit = units.rate.scale(load)
         loads = f"load %{{customdata[1]:,.{decimals(load * factor)}~f}} {figures.as_text(unit)}<extra></extra>"
         prices = f"price %{{customdata[0]:,.{decimals(price)}~f}} {figures.as_text(units.price.name)}<br>"
@@ -168,7 +174,7 @@ class Network:
             trace |= {"hovertemplate": f"%{{hovertext}}<br>{prices * priced}{loads}", "showlegend": not priced}
             if few:
                 trace |= {"mode": "markers+text", "textposition": [sides[node] or "top center" for node in some]}
-                trace |= {"text": [figures.as_text(labels[node], 24) if sides[node] else "" for node in some]}
+                trace |= {"text": [figures.as_text(captions[node]) if sides[node] else "" for node in some]}
             traces.append(trace)
         return traces, _colour_axis(price[~np.isnan(price)], units.price.name)
 
@@ -177,7 +183,7 @@ def _colour_axis(price: np.ndarray, unit: str) -> dict[str, Any]:
     """Among many nodes, a few extremes must not take up all the colours. Nor must rounding get any."""
     low, high = np.quantile(price, [0, 1] if len(price) <= _NAMED_NODES else [0.02, 0.98]) if len(price) else (0, 1)
     margin = max(0.05 * max(abs(low), abs(high)) - (high - low), 0.0) / 2 or 1e-3 * (high == low)
-    title = {"text": figures.as_text(f"price ({unit})" if unit else "price"), "side": "right"}
+    title = {"text": figures.as_text(f"price ({unit})" if unit else "price"), "side": "right", "font": {"size": 13}}
     bar = {
         "title": title,
         "thickness": 14,

@@ -87,7 +87,7 @@ def label_positions(layout: Layout, labels: Sequence[str], sizes: np.ndarray) ->
     centres, halves = pixels[layout.shown], np.repeat(sizes[:, None] / 2, 2, axis=1)
     sides = [""] * len(labels)
     for node in np.argsort(-sizes, kind="stable"):
-        half, free = np.array([3.8 * min(len(labels[node]), 24), 8.0]), {}
+        half, free = np.array([3.8 * len(labels[node]), 8.0]), {}
         for side, direction in _SIDES.items():
             centre = centres[node] + np.array(direction) * (half + halves[node] + 2)
             if not (np.abs(centres - centre) < halves + half).all(axis=1).any():

@@ -115,7 +115,8 @@ class Outcome:
         """Per group, the same in every chart."""
         chosen: dict[str, str] = {}
         sited = {self.groups.at(asset) for asset in np.flatnonzero(~self.roster.are(*LINKS))}
-        for name in filter(sited.__contains__, self.groups.names):
+        technologies = set(self.roster.labels["technology"].names)
+        for name in sorted(filter(sited.__contains__, self.groups.names), key=lambda name: name not in technologies):
             fitting = next((colours for words, colours in _CUSTOMARY.items() if re.search(words, name.lower())), [])
             if free := [colour for colour in fitting if colour not in chosen.values()]:
                 chosen[name] = free[0]

@@ -13,7 +13,7 @@ from eqrun.reports.market.network import Network
 from eqrun.reports.market.outcome import Outcome
 from eqrun.reports.market.prices import Prices
 from eqrun.reports.market.resources import Resources
-from eqrun.reports.market.risk import equilibria_section, risk_findings, risk_section
+from eqrun.reports.market.risk import equilibria_findings, equilibria_section, risk_findings, risk_section
 from eqrun.reports.market.stocks import stocks_section
 from eqrun.reports.market.supply import Supply
 from eqrun.results.result import Result
@@ -39,7 +39,7 @@ def market_page(result: Result) -> Page:
 
     findings = [text for part in (prices, supply, investment, network, resources, money) for text in part.findings()]
     key_figures = [figure for part in (prices, money, investment, resources) for figure in part.key_figures()]
-    findings += risk_findings(outcome)
+    findings = [*equilibria_findings(outcome), *findings, *risk_findings(outcome)]
     page = Page("Market equilibrium", findings, key_figures[:5], sections, outcome.case.spec.description)
     page.basis = money.basis
     if result.status != "equilibrium":

@@ -10,18 +10,22 @@ from eqrun.reports.listing import Column, largest_first, listing
 from eqrun.reports.market.outcome import Outcome
 from eqrun.results.cells import positions, states_of
 from eqrun.results.units import PERCENT, PLAIN
-from eqrun.table import length, names, numbers
+from eqrun.table import Table, length, names, numbers
 
 
 def risk_findings(outcome: Outcome) -> Iterator[str]:
     summary, values, money = outcome.summary, outcome.table("risk_values"), outcome.units.money
     if length(values) and money.clean(premium := numbers(values, "risk_premium")).any():
         who = names(values, "agent").at(int(np.argmax(premium)))
-        most = "the largest part" if np.count_nonzero(money.clean(premium)) > 1 else "all"
+        largest = f" The largest is that of {who}." * bool(np.count_nonzero(money.clean(premium)) > 1)
         yield (
-            f"Risk {'can' if summary.get('risk') == 'traded' else 'cannot'} be traded. Agents would give up "
-            f"{money.text(premium.sum())} of expected profit to be rid of it, and {who} {most} of that."
+            f"Risk {'can' if summary.get('risk') == 'traded' else 'cannot'} be traded. The risk premia, or the "
+            f"expected profit that agents would give up for certainty, come to {money.text(premium.sum())}.{largest}"
         )
+
+
+def equilibria_findings(outcome: Outcome) -> Iterator[str]:
+    money = outcome.units.money
     if length(found := outcome.table("equilibria")) > 1:
         paid = numbers(found, "payments")
         yield (
@@ -94,16 +98,19 @@ def equilibria_section(outcome: Outcome) -> Section:
     prices, built = outcome.table("equilibria_prices"), outcome.table("equilibria_expansions")
 
     def side_by_side(
-        table: dict, key: str, top: np.ndarray, bottom: np.ndarray | None = None
-    ) -> tuple[list[str], dict]:
+        table: Table, key: str, top: np.ndarray, bottom: np.ndarray | None = None
+    ) -> tuple[list[str], figures.Series]:
         group, series = names(table, key), {}
         for number, label in enumerate(labels[:6], 1):
             own = numbers(table, "equilibrium") == number
             series[label] = group.sum(top * own) / (
                 1.0 if bottom is None else np.maximum(group.sum(bottom * own), 1e-300)
             )
-        order = largest_first(np.ptp(list(series.values()), axis=0), np.any(list(series.values()), axis=0))[:8]
-        return [group.names[row] for row in order], {label: values[order] for label, values in series.items()}
+        values = np.array(list(series.values()))
+        order = largest_first(
+            np.ptp(values, axis=0), np.abs(values).max(axis=0) > 1e-6 * np.abs(values).max(initial=0.0)
+        )[:8]
+        return [group.names[row] for row in order], dict(zip(series, values[:, order], strict=True))
 
     def draw_prices() -> Figure | None:
         energy = numbers(prices, "weight") * np.maximum(numbers(prices, "quantity"), 0.0)

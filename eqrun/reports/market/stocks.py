@@ -33,7 +33,7 @@ def stocks_section(outcome: Outcome) -> Section:
         def shown(extreme: np.ufunc | None = None) -> np.ndarray:
             levels = np.array(list(chosen.values()))
             if in_order:
-                return horizon.over_time(levels, scenario, period, detail, extreme, closing=True)
+                return horizon.over_time(levels, scenario, period, detail, extreme)
             return horizon.by_period(levels, scenario, extreme)[:, :, 0]
 
         uncertain = len(chosen) == 1 and scenario is None
@@ -44,6 +44,8 @@ def stocks_section(outcome: Outcome) -> Section:
 
     picks = {"storage": [None, *single] if len(single) > 1 else [*single]}
     picks |= horizon.picks if in_order else {"scenario": horizon.scenarios}
+    if in_order and not horizon.is_whole:  # what a battery holds at the end of each year says little
+        picks["period"] = horizon.period_options[1:]
     note = "At the end of each step, over all holders."
     if (cycles := outcome.case.cycles) and cycles.passes.max() > 1:
         note += " A cycle that repeats shows its last pass."

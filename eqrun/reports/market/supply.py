@@ -28,14 +28,13 @@ class Supply:
         """Assets, their places, and what they put in there per state and slot: negative for what they take."""
         outcome, spec, roster = self._outcome, self._outcome.case.spec, self._outcome.roster
         place = outcome.places_of(dict(roster.labels))
-        for source, kind, column, sign in (
-            ("production", "plant", "quantity", 1),
-            ("storage_flows", "storage", "discharge", 1),
-            ("storage_flows", "storage", "charge", -1),
+        plants, storages = outcome.table("production"), outcome.table("storage_flows")
+        for table, kind, given in (
+            (plants, "plant", numbers(plants, "quantity")),
+            (storages, "storage", numbers(storages, "discharge") - numbers(storages, "charge")),
         ):
-            table, assets = outcome.table(source), np.flatnonzero(roster.are(kind))
-            item = outcome.assets_of(table, kind, kind) - roster.first[kind]
-            yield assets, place[assets], sign * outcome.gather(table, numbers(table, column), item, len(assets))
+            assets, item = np.flatnonzero(roster.are(kind)), outcome.assets_of(table, kind, kind) - roster.first[kind]
+            yield assets, place[assets], outcome.gather(table, given, item, len(assets))
         table, count = outcome.table("conversions"), len(outcome.commodities)
         feed = positions(table, "converter", list(spec.converters)) * count + positions(
             table, "input", outcome.commodities

@@ -124,7 +124,7 @@ class Changes:
         keys = [key for key in (names(prices, "period")[own], names(prices, "block")[own]) if np.ptp(key.codes)]
         steps = steps_of([" · ".join(parts) for parts in zip(*(key.tolist() for key in keys), strict=True)], "")
         series = {label: price[own] for label, price in self.both(prices, "price").items()}
-        return figures.lines(steps, series, "price", self._price, colours=_SIDE_COLOURS)
+        return figures.compared(steps, series, "price", self._price, _SIDE_COLOURS)
 
     def surplus_section(self) -> Section:
         firms, operators, money = self._firms, columns(self._result, "operators"), self.units.money

@@ -105,7 +105,7 @@ def _prices(result: Result, table: Table, labels: dict[str, str], units: Units) 
             label: numbers(blocks, "price")[own & (structure == number)] for number, label in enumerate(labels.values())
         }
         steps = steps_of(blocks["block"][own & (structure == 0)].tolist(), "block")
-        return figures.lines(steps, series, "mean price", units.price)
+        return figures.compared(steps, series, "mean price", units.price)
 
     bought = list(dict.fromkeys(names(blocks, "commodity")[numbers(blocks, "energy") > 0].tolist()))
     mean = {"mean price": numbers(table, "price")}

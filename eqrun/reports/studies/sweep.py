@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eqrun.analysis.study import ratio
 from eqrun.analysis.sweep.outcomes import by_run, prices_by_run
 from eqrun.reports import figures
 from eqrun.reports.contents import Chart, Figure, KeyFigure, Options, Page, Section
 from eqrun.reports.listing import Column, largest_first, listing
 from eqrun.reports.wording import counted, listed
+from eqrun.results.digest import state_weights
 from eqrun.results.result import Result, columns
 from eqrun.results.statistics.roster import LINKS
 from eqrun.results.units import PLAIN, Unit, units_of
@@ -79,6 +81,15 @@ class _Sweep:
             "emissions": np.sum(list(by_run(self._result, table, "kind", numbers(table, "emissions")).values()), axis=0)
         }
 
+    def _resource_prices(self) -> Measures:
+        if not length(table := self._table("resource_prices")):
+            return {}
+        weight = state_weights(table, self._table("prices"))
+        time, paid = (
+            by_run(self._result, table, "resource", part) for part in (weight, weight * numbers(table, "price"))
+        )
+        return _largest({name: ratio(paid[name], time[name]) for name in time}, 1e-4)
+
     def _by(self, source: str, key: str, figure: str) -> Measures:
         """The largest few. Assets without a technology go by their own names."""
         if not length(table := self._table(source)):
@@ -88,9 +99,7 @@ class _Sweep:
             labels = [kind or asset for kind, asset in zip(table[key].tolist(), table["asset"].tolist(), strict=True)]
             table = table | {key: Coded.of(labels)}
             values = values * [figure != "energy" or kind not in LINKS for kind in table["kind"].tolist()]
-        found = list(by_run(self._result, table, key, values).items())
-        sizes = np.array([np.nanmax(np.abs(series)) for _, series in found])
-        return dict(found[number] for number in largest_first(sizes, sizes > 1e-6 * sizes.max())[:_MOST_LINES])
+        return _largest(by_run(self._result, table, key, values))
 
     def chart(
         self, name: str, title: str, measures: Measures, quantity: str, unit: Unit, note: str = ""
@@ -157,7 +166,13 @@ class _Sweep:
             if key in runs
         ]
         prices = self.prices if len(self.prices) > 1 else dict(zip(["mean price"], self.prices.values(), strict=False))
-        yield Section("Prices", [self.chart("prices", "Mean price", prices, "mean price", units.price)])
+        yield Section(
+            "Prices",
+            [
+                self.chart("prices", "Mean price", prices, "mean price", units.price),
+                self.chart("resource_prices", "Resource prices", self._resource_prices(), "mean price per unit", PLAIN),
+            ],
+        )
         welfare = {"welfare": numbers(runs, "welfare_change")} if "welfare_change" in runs else {}
         note = "Consumer surplus, profits, operators' rents and the public purse. Damage from emissions is not counted."
         cost = {"total cost": numbers(runs, "total_cost")}
@@ -186,6 +201,11 @@ class _Sweep:
         added = self._by("asset_statistics", "technology", "added")
         invested = self._by("asset_statistics", "technology", "investment")
         return added if any(np.nan_to_num(self.units.money.clean(cost)).any() for cost in invested.values()) else {}
+
+
+def _largest(measures: Measures, least: float = 0.0) -> Measures:
+    found, sizes = list(measures.items()), np.array([np.nanmax(np.abs(series)) for series in measures.values()])
+    return dict(found[number] for number in largest_first(sizes, sizes > max(1e-6 * sizes.max(), least))[:_MOST_LINES])
 
 
 def _texts(values: Coded | np.ndarray) -> list[str]:

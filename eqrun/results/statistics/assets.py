@@ -76,7 +76,7 @@ class AssetTotals:
         self._totals[name] += np.bincount(asset, values, len(self._roster))
 
     def _measure(self, family: Family, asset: np.ndarray) -> None:
-        if family.what not in (*_RATES, "charge", "input", "expansion"):
+        if family.what not in (*_RATES, "input", "expansion"):
             return
         level, items = self._reading.level(family.index).reshape(len(asset), -1), family.items
         if family.what == "expansion":
@@ -88,6 +88,10 @@ class AssetTotals:
             self._add("revenue", asset, (level * rise) @ self._weight)
         elif "arc" in items.keys:
             self._trade(family, asset, np.abs(level))
+        elif "storage" in items.keys:  # without losses, any equal charge and discharge in one slot is an equilibrium
+            families = self._market.builder.families[0]
+            charge = next(other for other in families if other.what == "charge" and "firm" not in other.items.keys)
+            self._trade(family, asset, level - self._reading.level(charge.index).reshape(level.shape))
         else:
             self._trade(family, asset, level if family.what in _RATES else -level)
 
