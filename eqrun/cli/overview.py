@@ -8,6 +8,7 @@ from eqrun.cli.display import figure, say, show_table, with_unit
 from eqrun.cli.risk import show_risk
 from eqrun.results.digest import built, mean_prices, mean_resource_prices, sales_by_firm
 from eqrun.results.result import Result, columns
+from eqrun.results.statistics.roster import LINKS
 from eqrun.results.units import Unit, Units, units_of
 from eqrun.table import Table, names, numbers, rows
 
@@ -58,14 +59,14 @@ def _firms(result: Result, units: Units) -> None:
     headings = [f"{name} share (%)" if len(commodities) > 1 else "share (%)" for name in commodities]
     money = units.money.clean([numbers(firms, name) for name in ("revenue", "cost", "profit")]).T
     lines = [(firm, *share, *own) for firm, share, own in zip(firms["firm"].tolist(), shares, money, strict=True)]
-    lines.sort(key=lambda row: -row[-3])
+    lines.sort(key=lambda row: -float(row[-3]))
     title = with_unit("Firms", units.money.label)
     show_table(title, ["firm", *headings, "revenue", "cost", "profit"], lines)
 
 
 def _technologies(result: Result, units: Units) -> None:
     table = columns(result, "technology_statistics")
-    order = np.argsort(-numbers(table, "energy"), kind="stable")
+    order = np.lexsort((-numbers(table, "energy"), [kind in LINKS for kind in table["kind"].tolist()]))
     labelled = order[np.array([bool(name) for name in table["technology"].tolist()], dtype=bool)[order]]
     table = {name: column[labelled] for name, column in table.items()}
     table["capacity_factor"] = 100 * numbers(table, "capacity_factor")
@@ -75,11 +76,17 @@ def _technologies(result: Result, units: Units) -> None:
 
 
 def _built(result: Result, units: Units) -> None:
-    table = built(result)
+    table, several = built(result), len(names(columns(result, "expansions"), "period").names) > 1
     shown: dict[str, Unit | None] = {"asset": None, "added": units.rate, "installed": units.rate}
     if numbers(table, "volume").any():
         shown["volume"] = units.energy
-    _show("Built", table, shown | {"investment": units.money}, installed="at the end")
+    _show(
+        "Built",
+        table,
+        shown | {"investment": units.money},
+        added="added in all periods" if several else "added",
+        installed="at the end",
+    )
 
 
 def _resources(result: Result, units: Units) -> None:

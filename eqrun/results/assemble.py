@@ -15,6 +15,7 @@ from eqrun.problem.risk.risk import RiskSolution
 from eqrun.results.accounts import settle
 from eqrun.results.result import FORMAT_VERSION, Result
 from eqrun.results.risk_tables import risk_results
+from eqrun.results.statistics.hidden_rents import hidden_rents
 from eqrun.results.statistics.limits import binding_limits
 from eqrun.results.statistics.tables import statistics_tables
 from eqrun.table import Coded, Table, concatenate
@@ -58,7 +59,7 @@ def assemble(market: Market, solution: Solution, residual: float, summary: dict[
         accounts = settle(market, reading)
         tables = market.tables(reading) | {"firms": accounts.firms, "operators": accounts.operators}
         derived = statistics_tables(market, reading, accounts, tables)
-        tables |= derived | {"binding_limits": binding_limits(market.case, tables, summary)}
+        tables |= derived | {"binding_limits": binding_limits(market.case, tables, summary, hidden_rents(reading))}
         doubts = market.storages.warnings(reading)
     certified = residual <= summary["tolerance"]
     if certified:

@@ -144,6 +144,23 @@ def test_binding_is_weighted_by_hours_and_probability():
     assert column(eqrun.solve(case), "binding_limits", "share") == pytest.approx([0.2 * 10 / 8760])
 
 
+@pytest.mark.parametrize("owner", [{}, {"firm": "north"}])
+@pytest.mark.parametrize("ordered", [False, True])
+def test_a_stock_binds_where_it_is_full_or_due_and_not_for_its_holding_cost(owner, ordered):
+    case = duopoly(periods=[1, 2, 3, 4], market={"competition": "perfect"}, chronological=ordered)
+    case["plants"] = {"works": {"firm": "north", "node": "town", "cost": {1: 10, 2: 20, 3: 15, 4: 12}}}
+    tank = {
+        "node": "town",
+        "charge_capacity": 50,
+        "volume": 5,
+        "holding_cost": 1,
+        "minimum_stock": {"default": 0, 3: 2},
+    }
+    result = eqrun.solve(case | {"storages": {"tank": tank | owner}})
+    limits = {one["kind"]: (one["share"], one["highest_rent"]) for one in result.table("binding_limits").to_pylist()}
+    assert limits == {"storage volume": pytest.approx((0.25, 9)), "least stock": pytest.approx((0.25, 4))}
+
+
 def test_an_empty_open_store_has_no_negative_tariff():
     case = duopoly(periods=[1, 2], storages={"tank": {"node": "town", "charge_capacity": 9, "volume": 9, "cost": 1}})
     case["demands"]["households"]["intercept"] = {1: 100, 2: 40}

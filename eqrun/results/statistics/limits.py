@@ -7,16 +7,7 @@ import numpy as np
 
 from eqrun.case.case import Case
 from eqrun.results.cells import expected_hours
-from eqrun.table import Coded, Table, length, names, numbers
-
-# The kind of limit, and the table, key and column that hold its shadow price. Shared limits come first.
-_RENTS = (
-    ("resource", "resource_prices", "resource", "rent"),
-    ("link", "flows", "link", "rent"),
-    ("storage volume", "storage", "storage", "stock_tariff"),
-    ("take or pay", "contracts", "contract", "take_value"),
-    ("plant", "production", "plant", "rent"),
-)
+from eqrun.table import Coded, Table, names, numbers
 
 
 def least_rent(summary: Mapping[str, Any]) -> float:
@@ -24,14 +15,24 @@ def least_rent(summary: Mapping[str, Any]) -> float:
     return 10 * summary["tolerance"] * min(scale["price"] for scale in summary["scales"].values())
 
 
-def binding_limits(case: Case, tables: Mapping[str, Table], summary: Mapping[str, Any]) -> Table:
-    """`share` is of the expected hours, and `mean_rent` is over those in which the limit binds."""
+def binding_limits(
+    case: Case, tables: Mapping[str, Table], summary: Mapping[str, Any], hidden: Mapping[str, Table] | None = None
+) -> Table:
+    """`share` is of the expected hours, and `mean_rent` is over those in which the limit binds.
+
+    `hidden` has the rents that `tables` lack. In a folder from the first release, the stock tariffs stand in for them.
+    """
+    stocks = [("storage volume", tables["storage"], "storage", "stock_tariff")]
+    rents = [
+        ("resource", tables["resource_prices"], "resource", "rent"),
+        ("link", tables["flows"], "link", "rent"),
+        *(stocks if hidden is None else ((kind, table, "name", "rent") for kind, table in hidden.items())),
+        ("take or pay", tables["contracts"], "contract", "take_value"),
+        ("plant", tables["production"], "plant", "rent"),
+    ]
     kinds, bound, figures = [], [], [np.zeros((3, 0))]
-    for kind, source, key, field in _RENTS:
-        table = tables["stocks" if source == "storage" and length(tables.get("stocks", {})) else source]
+    for kind, table, key, field in rents:
         name, rent = names(table, key), numbers(table, field)
-        if "first_pass_tariff" in table:
-            rent = np.maximum(rent, numbers(table, "first_pass_tariff"))
         binds = rent > least_rent(summary)
         if kind == "plant":  # the sun's limit at night is no news
             quantity = np.abs(numbers(table, "quantity"))
