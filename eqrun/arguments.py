@@ -8,7 +8,8 @@ from typing import Any, ParamSpec, TypeVar
 
 from eqrun.errors import CaseError, EqrunError
 
-_P, _R = ParamSpec("_P"), TypeVar("_R")
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 _CHOICES = "method|variant|solver|competition|format"
 _OTHERS = "max-iterations|time-limit|price-path|price-ranges|equilibrium|workers|cluster|starts|runs|vary|tol"
 _WORD = r"(?!(?:out|and|or|to|is|with|that|of|for|in)\b)[a-z][\w:-]*(?<!:)"

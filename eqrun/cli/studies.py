@@ -41,9 +41,9 @@ def open_study(
 
 
 def write(result: "Result", folder: Destination, format: str) -> None:
-    from eqrun.results.result import made_from
+    from eqrun.results.result import made_from, write_result
 
-    made_from(result, folder.read).write(folder.path, format, force=folder.force)
+    write_result(made_from(result, folder.read), folder.path, format, folder.force)
 
 
 def deliver(

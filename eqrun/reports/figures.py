@@ -69,7 +69,7 @@ def figure(traces: list[dict[str, Any]], height: int, x: dict[str, Any], y: dict
 
 def value_axis(quantity: str, unit: Unit, values: Sequence[np.ndarray]) -> tuple[float, dict[str, Any]]:
     """The factor on the values, and their axis. It includes 0, so that rounding never looks like a movement."""
-    every = np.concatenate([np.ravel(part) for part in (*values, [0.0])])
+    every = np.concatenate([np.ravel(part) for part in (*values, np.zeros(1))])
     factor, name = unit.scale(every)
     every = unit.clean(every[np.isfinite(every)]) * factor
     axis = {
@@ -194,7 +194,7 @@ def stack(
     legend = {"x": 1.01, "y": 1, "traceorder": "reversed"}
     gap = 0.25 if len(x) > 5 else 0.5
     more = {"barmode": "relative", "bargap": gap, "hovermode": "x unified", "showlegend": True, "legend": legend}
-    return figure(traces, max(380, 60 + 22 * len(seen)), _time_axis(steps), axis, **more)
+    return figure(traces, max(380, 120 + 22 * len(seen)), _time_axis(steps), axis, **more)
 
 
 def curves(

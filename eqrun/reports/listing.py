@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eqrun.results.units import PLAIN, Unit, decimals
 from eqrun.table import Coded
@@ -95,10 +96,10 @@ def digits(values: np.ndarray, signed: bool = False, places: int | None = None) 
     return [text(value) for value in values.tolist()]
 
 
-def largest_first(values: np.ndarray, where: np.ndarray | bool = True) -> np.ndarray:
+def largest_first(values: ArrayLike, where: ArrayLike = True) -> np.ndarray:
     """Rows that agree but for rounding keep their order."""
-    order = np.argsort(-np.nan_to_num(values).clip(-1e38, 1e38).astype(np.float32), kind="stable")
-    return order[np.broadcast_to(where, order.shape)[order]]
+    order = np.argsort(-np.nan_to_num(np.asarray(values, float)).clip(-1e38, 1e38).astype(np.float32), kind="stable")
+    return order[np.broadcast_to(np.asarray(where, bool), order.shape)[order]]
 
 
 def _picked(column: Column, order: np.ndarray) -> np.ndarray:

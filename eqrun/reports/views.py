@@ -13,7 +13,7 @@ import orjson
 from eqrun.reports.contents import Chart, Figure
 
 # Per chart. Beyond these, the last options of its longest menu are left out.
-_MOST_BYTES, _MOST_VIEWS = 3_000_000, 1200
+_MOST_BYTES, _MOST_VIEWS = 5_000_000, 1200
 _WORTH_SHARING = 60  # bytes
 _TOGETHER = {"scenario": "expected"}
 
@@ -58,7 +58,7 @@ class Views:
             nodes[1:] = sorted(nodes[1:], key=_naturally)
         chosen = [dict(zip(self._options, one, strict=True)) for one in itertools.product(*self._options.values())]
         figures = [chart.figure(**one) for one in chosen]
-        alike = defaultdict(list)
+        alike: dict[tuple[str | None, ...], list[Figure]] = defaultdict(list)
         for one, figure in zip(chosen, figures, strict=True):
             alike[tuple(option for pick, option in one.items() if pick != "scenario")] += [figure] if figure else []
         for group in alike.values():
@@ -66,12 +66,13 @@ class Views:
         self.figures = [pool.add(figure) for figure in figures]
 
     def _trim(self, first: Figure) -> None:
-        trial, options, size = Pool(), self._options, 1
+        """A few views spread over all show what one costs, once the parts that they share are there."""
+        trial, options, sizes = Pool(), self._options, [0]
         trial.add(first)
-        for pick in options:
-            before = trial.size
-            trial.add(self.chart.figure(**{pick: options[pick][1]}))
-            size = max(size, trial.size - before)
+        for sample in range(1, 9) if options else ():
+            trial.add(self.chart.figure(**{pick: some[sample % len(some)] for pick, some in options.items()}))
+            sizes.append(trial.size)
+        size = max((sizes[-1] - sizes[len(sizes) // 2]) / 4, 1)
         while math.prod(map(len, options.values())) > min(_MOST_VIEWS, _MOST_BYTES / size):
             if len(longest := max(options.values(), key=len, default=[])) <= 2:
                 break

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from eqrun.results.units import Unit
 
+DISCOUNTED = "Energy and money are totals over the horizon, weighted by any probabilities and discounts in the case."
+
 
 def listed(names: Sequence[str], most: int = 4, rest: str = "others") -> str:
     names = [*names[: most - 1], f"{len(names) - most + 1:,} {rest}"] if len(names) > most else names

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from eqrun.arguments import naming_arguments
 from eqrun.case.case import NOTEBOOK
 from eqrun.errors import ResultsError
 from eqrun.results import formats
@@ -66,6 +67,7 @@ class Result:
         """An Arrow table; go on with `.to_pandas()` or `.to_pylist()`."""
         return formats.to_arrow(columns(self, name))
 
+    @naming_arguments
     def write(self, folder: str | os.PathLike[str], format: str = "csv", *, force: bool = False) -> None:
         """Replaces the earlier results in `folder`, all at once.
 
@@ -76,6 +78,7 @@ class Result:
 
 
 def write_result(result: Result, folder: PathLike, format: str, force: bool) -> None:
+    """`Result.write`, with errors that name the command line's flags."""
     if format not in formats.FORMATS:
         raise ResultsError(f"unknown format {format!r}; choose from {', '.join(formats.FORMATS)}")
     began, summary = time.perf_counter(), dict(result.summary)

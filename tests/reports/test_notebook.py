@@ -89,6 +89,7 @@ def test_results_and_cases_show_a_summary_in_which_names_stay_text(result):
         (lambda: eqrun.sweep(duopoly()), "vary={path: values}"),
         (lambda: eqrun.structures(duopoly(), merge=["north", "west"]), "merge: "),
         (lambda: eqrun.report(eqrun.solve(duopoly()), "summary.json"), "force=True"),
+        (lambda: eqrun.solve(duopoly()).write("."), "force=True"),
     ],
 )
 def test_errors_name_arguments(call, message, tmp_path, monkeypatch):

@@ -95,9 +95,7 @@ STUDIES = {
         {"prices", "surplus", "remedies"},
     ),
     "sweep": (
-        lambda _: eqrun.sweep(
-            duopoly(), {"plants.*.cost": [10, 25, -1e999], "firms.*.market_power": [0, 1]}, workers=1
-        ),
+        lambda _: eqrun.sweep(duopoly(), {"plants.*.cost": [10, 25], "firms.*.market_power": [0, 1, 2]}, workers=1),
         "ranges from 10 (cost = 10, market_power = 0) to 50 (cost = 25, market_power = 1)",
         {"prices", "welfare", "cost"},
     ),

@@ -59,7 +59,8 @@ class _Run:
 
 
 def _failed(status: str, error: EqrunError) -> Finished:
-    report = {"status": status, "message": " ".join(str(error).split()), "exit_code": error.exit_code, "warnings": []}
+    message = " ".join(str(error).split()).replace("--set: ", "")  # the run's own changes are no flag of the user's
+    report = {"status": status, "message": message, "exit_code": error.exit_code, "warnings": []}
     return Finished(report | dict.fromkeys(_FIGURES, math.nan), {})
 
 

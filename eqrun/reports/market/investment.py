@@ -73,7 +73,7 @@ class Investment:
 
     def section(self) -> Section:
         outcome, horizon, charts = self._outcome, self._outcome.horizon, []
-        if (built := self._added.any(axis=(1, 2))).any():
+        if (built := self._added.sum(axis=(1, 2)) > 0).any():
             picks = {"assets": self._classes(built), "scenario": horizon.scenarios}
             note = "In the period of the decision. An asset with a lead serves later." * (horizon.periods > 1)
             charts.append(Chart("built", "Capacity added", partial(self._draw, self._added), picks, note))
@@ -114,7 +114,8 @@ class Investment:
         if 1 < len(periods) <= 5:
             columns += [Column(f"added in {name}", added[:, p], units.rate, True) for p, name in enumerate(periods)]
         else:
-            when = [listed([periods[number] for number in np.flatnonzero(row)], 3) for row in active]
+            spans = ([periods[number] for number in np.flatnonzero(row)] for row in active)
+            when = [listed(span) if len(span) <= 3 else f"{span[0]} to {span[-1]}" for span in spans]
             columns += [Column("when", when)] * (len(periods) > 1) + [
                 Column("added", added.sum(axis=1), units.rate, True)
             ]

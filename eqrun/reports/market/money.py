@@ -30,7 +30,7 @@ class Money:
 
     def findings(self) -> Iterator[str]:
         accounts, text, firms = self._accounts, self._unit.text, names(self._firms, "firm")
-        profits = self._unit.clean(accounts["profits"])
+        profits = float(self._unit.clean(accounts["profits"]))
         earn = (
             f"earn {text(profits)} in profits" if profits > 0 else f"lose {text(-profits)}" if profits else "break even"
         )

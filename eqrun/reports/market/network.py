@@ -19,7 +19,11 @@ from eqrun.results.units import PERCENT, decimals
 from eqrun.table import Coded, length, names, numbers
 
 _PRICED_NODES, _NAMED_NODES, _ARROWS, _WIDTHS = 20, 60, 150, 5
-_CONGESTION = {"never congested": figures.GREY, "congested at times": "#eb9a52", "mostly congested": figures.RED}
+_CONGESTION = {
+    "not congested": figures.GREY,
+    "congested at times": "#eb9a52",
+    "congested most of the time": figures.RED,
+}
 
 
 class Network:
@@ -124,11 +128,12 @@ class Network:
                 }
                 yield (
                     {"type": "scatter", "mode": "lines", "x": path[:, 0], "y": path[:, 1], "line": line, "name": name}
+                    | {"opacity": 1 if size or level else 0.4}
                     | {"hoverinfo": "skip", "legendgroup": name, "showlegend": bool(size == present[len(present) // 2])}
                 )
         along, (factor, unit) = (end - start) * np.where(net < 0, -1, 1)[:, None], rate.scale(gross)
         middle = (start + end) / 2 + 0.07 * along
-        marker = {"size": 6, "opacity": 0.0}
+        marker: dict[str, Any] = {"size": 6, "opacity": 0.0}
         if few:
             marker = {"symbol": "triangle-up", "angle": np.degrees(np.arctan2(*along.T)).round().tolist()}
             marker |= {"size": (8 + 2 * width) * (rate.clean(net) != 0), "line": {"width": 0}, "opacity": 1}

@@ -28,7 +28,7 @@ class Layout(NamedTuple):
 
     @property
     def height(self) -> int:
-        wide, high = np.subtract(*self.frame[::-1])
+        wide, high = np.ptp(self.frame, axis=0)
         return int(
             np.clip(_WIDTH * high / wide, 240, 420 if self.shown.sum() < 6 else 560 if self.shown.sum() < 60 else 760)
         )
@@ -80,7 +80,7 @@ def _by_links(count: int, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
 
 def label_positions(layout: Layout, labels: Sequence[str], sizes: np.ndarray) -> list[str]:
     """Per node that is shown: the side that is clear of other names and nodes, and of most links. Else ''."""
-    wide, high = np.subtract(*layout.frame[::-1])
+    wide, high = np.ptp(layout.frame, axis=0)
     pixels = layout.places * min(_WIDTH / wide, (layout.height - 50) / high)
     share = np.linspace(0, 1, 40)[:, None, None]
     links = (pixels[layout.ends[:, 0]] * share + pixels[layout.ends[:, 1]] * (1 - share)).reshape(-1, 2)

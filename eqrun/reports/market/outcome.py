@@ -121,7 +121,11 @@ class Outcome:
             if free := [colour for colour in fitting if colour not in chosen.values()]:
                 chosen[name] = free[0]
         spare = _SPARE if chosen else PALETTE
-        rest = [name for name in self.groups.names if name not in chosen]
+        assets = self.table("asset_statistics")  # the largest come first, since the colours may run out
+        size = self.groups.sum(
+            numbers(assets, "energy") * ~self.roster.are(*LINKS) if assets else np.zeros(len(self.roster))
+        )
+        rest = [name for number in largest_first(size) if (name := self.groups.names[number]) not in chosen]
         chosen |= {name: spare[number % len(spare)] for number, name in enumerate(rest)}
         return [chosen[name] for name in self.groups.names]
 

@@ -13,7 +13,7 @@ from eqrun.reports.market.outcome import Outcome
 from eqrun.reports.wording import listed, percent
 from eqrun.results.cells import expected_hours, positions
 from eqrun.results.digest import mean_prices
-from eqrun.results.units import PERCENT
+from eqrun.results.units import PERCENT, decimals
 from eqrun.table import match, names, numbers
 
 _NAMED_NODES = 7  # more are shown as a mean and a range
@@ -50,11 +50,12 @@ class Prices:
             bought = units.energy.amount(energy) + f" of {commodity}" * (len(self._outcome.commodities) > 1)
             rows = np.flatnonzero(own & (units.rate.clean(numbers(self._markets, "quantity")) > 0))
             prices = numbers(self._markets, "price")[rows]
+            rounded = np.round(prices, decimals(prices, 6))  # of equal prices, name the first
             if text(prices.min()) == text(prices.max()):
                 yield f"Consumers buy {bought} at a price of {text(price)}."
             else:
                 low, high = (
-                    f"{text(prices[at])} ({self._where(rows[at], own)})" for at in (prices.argmin(), prices.argmax())
+                    f"{text(prices[at])} ({self._where(rows[at], own)})" for at in (rounded.argmin(), rounded.argmax())
                 )
                 yield f"Consumers buy {bought} at a mean price of {text(price)}. It ranges from {low} to {high}."
         rationed = (

@@ -37,7 +37,7 @@ class Resources:
         return np.bincount(positions(table, "resource", self._names), np.abs(numbers(table, "used")), len(self._names))
 
     def findings(self) -> Iterator[str]:
-        text, priced = self._per_unit.text, self._per_unit.clean(self._price).any(axis=(1, 2))
+        text, priced = self._per_unit.text, np.abs(self._per_unit.clean(self._price)).sum(axis=(1, 2)) > 0
         told = [number for number in self._order if priced[number] or is_emission(self._names[number])]
         for number in told[:3]:
             price, low, high = (text(numbers(self._means, key)[number]) for key in ("price", "lowest", "highest"))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eqrun.reports import figures
-from eqrun.reports.contents import Chart, Figure, Section
+from eqrun.reports.contents import Chart, Figure, Options, Section
 from eqrun.reports.listing import largest_first
 from eqrun.reports.market.outcome import Outcome
 from eqrun.results.statistics.node_prices import sums
@@ -42,7 +42,7 @@ def stocks_section(outcome: Outcome) -> Section:
         steps = horizon.steps(period, detail)[0] if in_order else horizon.period_steps
         return figures.lines(steps, series, "stock", outcome.units.energy, band, "linear")
 
-    picks = {"storage": [None, *single] if len(single) > 1 else [*single]}
+    picks: dict[str, Options] = {"storage": [None, *single] if len(single) > 1 else [*single]}
     picks |= horizon.picks if in_order else {"scenario": horizon.scenarios}
     if in_order and not horizon.is_whole:  # what a battery holds at the end of each year says little
         picks["period"] = horizon.period_options[1:]

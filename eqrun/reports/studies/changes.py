@@ -1,6 +1,7 @@
 """What `compare` and `merger` share: one market beside another."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,9 @@ class Changes:
     """`sides` has the ending of each side's columns, and what the page calls it."""
 
     def __init__(self, result: Result, sides: dict[str, str]) -> None:
-        self._result, self._summary, self._sides = result, result.summary, sides
+        self._result, self._sides = result, sides
+        # A folder has null for a figure that is not defined.
+        self.summary: dict[str, Any] = {key: np.nan if v is None else v for key, v in result.summary.items()}
         self.demands, self._firms = columns(result, "demands"), columns(result, "firms")
         bills = [np.nansum(part) for part in self.both(self.demands, "payment").values()]
         self.units = units_of(result.summary, 10 * max(map(abs, bills)))
@@ -43,8 +46,7 @@ class Changes:
         ]
 
     def _groups(self) -> dict[str, float]:
-        summary = {key: np.nan if value is None else value for key, value in self._summary.items()}
-        purse = summary.get("public_purse", 0.0)
+        summary, purse = self.summary, self.summary.get("public_purse", 0.0)
         return {
             "consumers": summary["consumer_surplus"],
             "firms": summary["producer_surplus"],
@@ -64,13 +66,13 @@ class Changes:
             for who, amount in self._groups().items()
             if money.clean(amount) or who == "consumers"
         ]
-        total = self._summary["total_surplus"]
-        overall = "" if total is None or np.isnan(total) else "Total surplus does not change."
+        total = self.summary["total_surplus"]
+        overall = "" if np.isnan(total) else "Total surplus does not change."
         if overall and money.clean(total):
             overall = f"Total surplus {'rises' if total > 0 else 'falls'} by {money.text(abs(total))}."
         sentence = ", ".join(felt[:-1]) + ", and " * (len(felt) > 1) + felt[-1]
         yield f"{sentence[0].upper()}{sentence[1:]}. {overall}".strip()
-        if self._summary["surplus_method"] == "harberger":
+        if self.summary["surplus_method"] == "harberger":
             yield "The change in consumer surplus is Harberger's approximation, since this demand has no exact one."
 
     def key_figures(self) -> Iterator[KeyFigure]:
@@ -79,7 +81,7 @@ class Changes:
             ("Firms' profits", "producer_surplus"),
             ("Total surplus", "total_surplus"),
         ):
-            yield KeyFigure(label, self.units.money.text(self._summary[key], True), "change")
+            yield KeyFigure(label, self.units.money.text(self.summary[key], True), "change")
 
     def prices_section(self) -> Section:
         demands, units = self.demands, self.units
@@ -106,7 +108,12 @@ class Changes:
         shown += [Column("change in surplus", demands["surplus_change"], units.money, signed=True)]
         over_time = Chart("prices_over_time", "Prices over time", self._over_time, self._time_picks(order))
         return Section(
-            "Prices", [Chart("prices", "Mean price by demand", draw), over_time, listing("By demand", shown, order)]
+            "Prices",
+            [
+                Chart("prices", "Mean price" if len(order) <= _MOST_PAIRS else "Change in the mean price", draw),
+                over_time,
+                listing("By demand", shown, order),
+            ],
         )
 
     def _time_picks(self, order: np.ndarray) -> dict[str, Options]:
@@ -168,4 +175,4 @@ class Changes:
             listing("Firms", by_firm, largest_first(np.abs(numbers(firms, "profit_change")))),
             listing("Operators whose rent changes", by_operator, largest_first(moved, moved > 0)),
         ]
-        return Section("Who gains and loses", parts, "Money is expected and discounted.")
+        return Section("Who gains and loses", parts)

@@ -9,7 +9,7 @@ from eqrun.reports.contents import Chart, Figure, KeyFigure, Page, Section
 from eqrun.reports.listing import Column, Listing, largest_first, listing, turned
 from eqrun.reports.studies.changes import Changes
 from eqrun.reports.studies.screens import HHI, NOTE, pivotal_finding, pivotal_section
-from eqrun.reports.wording import listed, moves, percent
+from eqrun.reports.wording import DISCOUNTED, listed, moves, percent
 from eqrun.results.result import Result, columns
 from eqrun.results.units import HOURS, PERCENT, PLAIN, Unit, Units
 from eqrun.table import numbers, rows
@@ -17,7 +17,7 @@ from eqrun.table import numbers, rows
 
 def merger_page(result: Result) -> Page:
     changes = Changes(result, {"before": "before", "after": "after"})
-    summary, units = {key: np.nan if value is None else value for key, value in result.summary.items()}, changes.units
+    summary, units = changes.summary, changes.units
     stages = {stage: stage for stage in summary["stages"]}
     sales = listed([f"{asset} to {buyer}" for asset, buyer in summary["divest"].items()], 6)
     deal = f"If {listed(summary['firms'], 6)} merge" + f" and sell {sales}" * bool(sales)
@@ -54,7 +54,7 @@ def merger_page(result: Result) -> Page:
         yield pivotal_section(result, "stage", stages)
         yield _remedies(result, units)
 
-    return Page("Merger review", findings, key_figures, sections)
+    return Page("Merger review", findings, key_figures, sections, basis=DISCOUNTED)
 
 
 def _remedy_findings(result: Result) -> Iterator[str]:

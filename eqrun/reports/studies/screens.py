@@ -26,7 +26,7 @@ def _pivotal(result: Result, column: str, label: str) -> tuple[Table, np.ndarray
     return table, by_index[largest_first(share[by_index], chosen[by_index])]
 
 
-def _area(table: Table, row: int) -> str:
+def _area(table: Table, row: int | np.integer) -> str:
     area, level, commodity = (names(table, key) for key in ("area", "level", "commodity"))
     place = "the whole market" if level.at(row) == "market" else area.at(row)
     return f"{place} ({commodity.at(row)})" if np.ptp(commodity.codes) else place

@@ -1,6 +1,7 @@
 """The page of `eqrun structures`."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +10,11 @@ from eqrun.reports.contents import Chart, Figure, KeyFigure, Page, Section
 from eqrun.reports.listing import Column, Listing, largest_first, listing, turned
 from eqrun.reports.market.horizon import steps_of
 from eqrun.reports.studies.screens import HHI, NOTE, pivotal_finding, pivotal_section
-from eqrun.reports.wording import gain, listed, percent
+from eqrun.reports.wording import DISCOUNTED, gain, listed, percent
 from eqrun.results.cells import positions
 from eqrun.results.result import Result, columns
 from eqrun.results.units import HOURS, PERCENT, PLAIN, Unit, Units, units_of
-from eqrun.table import Table, names, numbers
+from eqrun.table import Table, names, numbers, rows
 
 _NAMES = {"perfect": "perfect competition", "as_written": "as written", "cournot": "Cournot"}
 _SURPLUS = {"consumer_surplus": "consumers", "producer_surplus": "firms", "operator_surplus": "operators and taxpayers"}
@@ -25,7 +26,7 @@ def structures_page(result: Result) -> Page:
     table = {name: column[solved] for name, column in every.items()}
     labels = {name: _NAMES.get(name, name) for name in table["structure"].tolist()}
     units = units_of(result.summary, 10 * np.abs(numbers(table, "bill")).max())
-    of = {name: {key: table[key][np.array([row])].tolist()[0] for key in table} for row, name in enumerate(labels)}
+    of = dict(zip(labels, (dict(zip(table, row, strict=True)) for row in rows(table)), strict=True))
     findings, key_figures = list(_findings(result, of, units)), []
     if failed := [_NAMES.get(name, name) for name in every["structure"][~solved].tolist()]:
         findings.append(f"No equilibrium was found for {listed(failed)}; the warnings say why.")
@@ -48,10 +49,10 @@ def structures_page(result: Result) -> Page:
         screened = {name: labels[name] for name in ("as_written", "restructured") if name in labels}
         yield pivotal_section(result, "structure", screened or {"perfect": labels["perfect"]})
 
-    return Page("Market structures", findings, key_figures, sections)
+    return Page("Market structures", findings, key_figures, sections, basis=DISCOUNTED)
 
 
-def _findings(result: Result, of: dict[str, dict], units: Units) -> Iterator[str]:
+def _findings(result: Result, of: dict[str, dict[str, Any]], units: Units) -> Iterator[str]:
     price, money = units.price.text, units.money.text
     competitive = price(of["perfect"]["price"])
     if own := of.get("as_written"):
