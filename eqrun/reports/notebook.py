@@ -1,5 +1,6 @@
 """What a notebook shows of a result or a case, and the report's charts one by one."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -24,6 +25,12 @@ from eqrun.table import Coded
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+_RULES = {
+    "perfect": "All firms take prices.",
+    "cournot": "All firms play Cournot.",
+    "monopoly": "All firms act as one.",
+}
 
 
 class Plots:
@@ -94,16 +101,11 @@ def result_html(result: Result) -> str:
 def case_html(case: Case) -> str:
     spec, roster, units = case.spec, Roster(case.spec), units_of({"units": case.spec.units.model_dump()})
     parts = [counted(count, singular(name)) for name in SECTIONS if (count := len(getattr(spec, name)))]
-    conduct = {
-        "perfect": "All firms take prices.",
-        "cournot": "All firms play Cournot.",
-        "monopoly": "All firms act as one.",
-    }
     findings = [
         f"It has {listed(parts, len(parts))}.",
         *([f"It trades {listed(spec.commodities)}."] if len(spec.commodities) > 1 else []),
         *(["The blocks of each period are in time order."] if case.cycles else []),
-        conduct.get(spec.market.competition or "", "Each firm has the conduct that the case gives it."),
+        _conduct(case),
     ]
     capacity = np.array([case.stack([part.capacity], Grain.SLOT).max() for part in roster.parts])
     grows = np.array([part.expansion is not None for part in roster.parts])
@@ -125,3 +127,17 @@ def case_html(case: Case) -> str:
     page = Page("Case", findings, [], list, spec.description)
     tables = [table for key in ("technology", "firm") if (table := by(key))]
     return short_summary(case.name, page, tables, {"warnings": [str(note) for note in case.notes[:5]]})
+
+
+def _conduct(case: Case) -> str:
+    if rule := case.spec.market.competition:
+        return _RULES[rule]
+    kinds = Counter(
+        "with another conduct"
+        if firm.price_response or firm.market_power not in (0, 1)
+        else "playing Cournot"
+        if firm.market_power and firm.price_response is None
+        else "taking prices"
+        for firm in case.spec.firms.values()
+    )
+    return f"It has {listed([counted(count, 'firm') + ' ' + kind for kind, count in kinds.items()])}."

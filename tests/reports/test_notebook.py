@@ -76,6 +76,7 @@ def test_a_wrong_chart_or_choice_says_what_there_is(result):
 def test_results_and_cases_show_a_summary_in_which_names_stay_text(result):
     shown, case = result._repr_html_(), eqrun.load(odd_market())._repr_html_()
     assert "Consumers buy" in shown and "asset_statistics" in shown and "23 plants" in case
+    assert "It has 3 firms playing Cournot." in case
     assert all(FIRM not in text and "&lt;b&gt;f" in text for text in (shown, case)) and NODE not in shown
     assert "from 40 to 55" in eqrun.merger(duopoly(), "north", "south")._repr_html_()
 

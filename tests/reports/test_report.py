@@ -73,6 +73,14 @@ def test_a_folder_of_the_first_release_gets_its_page(tmp_path):
     assert old.findings == new.findings and {"prices", "dispatch", "map"} <= set(old.charts)
 
 
+def test_a_comparison_says_what_differs(tmp_path):
+    changes = {"plants.north_plant.cost": 4, "plants.new": {"firm": "south", "node": "town"}}
+    page = Page(eqrun.compare(eqrun.solve(duopoly()), eqrun.solve(eqrun.load(duopoly(), changes))), tmp_path)
+    assert page.findings.startswith(
+        "The cases differ in plants.north_plant.cost (10 in A, 4 in B) and plants.new (not given in A, {firm: south, "
+    )
+
+
 def calibration(folder):
     eqrun.solve(eqrun.load(duopoly(), {"firms.north.market_power": 0.5})).write(folder / "seen")
     return eqrun.calibrate(duopoly(), folder / "seen")
