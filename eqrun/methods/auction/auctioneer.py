@@ -8,6 +8,7 @@ from eqrun.methods.iterative.anderson import Anderson
 
 _TUNE_EVERY, _TUNE_UNTIL = 20, 600  # rounds; once tuning has ended, the proof of convergence applies
 _WIDEST = 100.0  # the most that a stiffness may differ from its market's natural size
+_USUAL_PRICE = 2.0  # in natural units; past this, the stiffness grows with the price
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Auctioneer:
     def __init__(self, market: np.ndarray, worth: np.ndarray, opening: np.ndarray) -> None:
         """`worth` is the natural size of each market's price, and `opening` the first prices."""
         self._market, self._markets, self._worth = market, len(worth), worth[market]
-        self.call = Call(opening, np.zeros(len(market)), self._worth)
+        self.call, self._natural = Call(opening, np.zeros(len(market)), self._worth), self._worth
         self._anderson, self._round = Anderson(), 0
         self._heard: list[tuple[np.ndarray, np.ndarray]] = []
 
@@ -37,7 +38,10 @@ class Auctioneer:
         if self._round <= _TUNE_UNTIL:
             self._heard.append((bids, call.stiffness * (paid + bids - call.shares) / self._worth))
         if len(self._heard) == _TUNE_EVERY:
-            self.call = Call(fitting.prices, fitting.shares, np.sqrt(call.stiffness * self._revealed_slopes()))
+            # A price that must rise a thousandfold, to the value of lost load, would get there too slowly otherwise.
+            level = np.maximum(self._natural, np.abs(fitting.prices[self._market]) / _USUAL_PRICE)
+            slopes, self._worth = self._revealed_slopes() * level / self._worth, level
+            self.call = Call(fitting.prices, fitting.shares, np.sqrt(call.stiffness * slopes))
             self._heard.clear()
             self._anderson.forget()
         else:

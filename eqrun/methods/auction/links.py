@@ -28,6 +28,7 @@ def link_rounds(network: Network, options: Options) -> Steps:
         Search(network.opening_tariffs(), FIRST_TARIFF_STEP),
         Slack(),
     )
+    least = _USED * network.grain[network.arc_of]
     flips, used = np.zeros(count, dtype=int), np.zeros(count, dtype=bool)
     with suppliers.subproblems.running():
         while True:
@@ -35,12 +36,13 @@ def link_rounds(network: Network, options: Options) -> Steps:
             prices, bids = suppliers.clear(tariffs[network.arc_of], slack.commodity, program.rhs)
             bids = _within_capacity(network, suppliers, prices, tariffs, bids)
             shipments, scarcity = bids.x[own:], np.zeros(len(tariffs))
-            np.maximum.at(scarcity, network.arc_of, np.where(shipments > _USED, bids.y[len(network.nodes) :], 0.0))
+            np.maximum.at(scarcity, network.arc_of, np.where(shipments > least, bids.y[len(network.nodes) :], 0.0))
             point = suppliers.point(prices, bids, shipments, tariffs)
             point.y[network.nodes] = bids.y[: len(network.nodes)]
-            flips, used = flips + (used != (shipments > _USED)), shipments > _USED
+            flips, used = flips + (used != (shipments > least)), shipments > least
             yield Step(
-                point, {"slack": slack.transport, "supplier_calls": suppliers.calls, "flips": flips.max(initial=0)}
+                network.restore(point),
+                {"slack": slack.transport, "supplier_calls": suppliers.calls, "flips": flips.max(initial=0)},
             )
 
             if flips.max(initial=0) > _MOST_FLIPS:
@@ -49,7 +51,11 @@ def link_rounds(network: Network, options: Options) -> Steps:
                     "bring about. Use --variant proximal, or routes or pairs"
                 )
             flows = network.flows(shipments)
-            gap, full = network.marginal_cost(flows) - tariffs, flows > network.capacity - slack.transport
+            suppliers.follow(bids)
+            gap, full = (
+                network.marginal_cost(flows) - tariffs,
+                flows > network.capacity - slack.transport * network.grain,
+            )
             settled = search.move(np.where(full, np.maximum(gap, scarcity), gap), slack.transport * network.worth)
             slack.follow(settled)
             flips *= not settled
@@ -63,9 +69,10 @@ def _within_capacity(
     for _ in range(_MOST_PASSES):
         shipments = bids.x[len(suppliers.own) :]
         flows = network.flows(shipments)
-        if not (over := flows > network.capacity + _USED / 10).any():
+        if not (over := flows > network.capacity + _USED / 10 * network.grain).any():
             break
         share = np.where(over, network.capacity, 1.0) / np.where(over, flows, 1.0)
-        quota = np.where(over[network.arc_of] & (shipments > _USED / 100), shipments * share[network.arc_of], quota)
+        cut = over[network.arc_of] & (shipments > _USED / 100 * network.grain[network.arc_of])
+        quota = np.where(cut, shipments * share[network.arc_of], quota)
         bids = suppliers.bid(prices, tariffs[network.arc_of], np.append(np.zeros(len(network.nodes)), quota))
     return bids

@@ -1,5 +1,7 @@
 """A market read as a transport network: each firm's balances are nodes, and its shipments are edges between them."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components, dijkstra
@@ -7,15 +9,20 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from eqrun.errors import MethodError
 from eqrun.problem.labels import Agent, Role
 from eqrun.problem.problem import Problem
+from eqrun.problem.program import Point
+from eqrun.problem.scaling import Scaling
+from eqrun.problem.structure import components
 
 _ROLES = (Role.PRODUCTION, Role.SALE, Role.CONSUMPTION, Role.SHIPMENT, Role.SERVICE)
+_SMALL = 0.1  # of the network's unit: an arc below this is measured by its own size
 
 
 class Network:
     """The positions of each kind of variable and row. Arcs and their tariff rows, and markets, are in one order."""
 
     def __init__(self, problem: Problem, variant: str) -> None:
-        self.program = program = problem.program
+        self._scaling = _in_one_unit(problem)
+        self.program = program = self._scaling.problem.program
         self.plants, self.sales, self.demands, self.shipments, self.arcs = (
             np.flatnonzero(problem.variables.role == role) for role in _ROLES
         )
@@ -36,6 +43,10 @@ class Network:
         self._size = -program.matrix[self.tariffs][:, self.arcs].diagonal()
         self.capacity = program.upper[self.arcs] * self._size
         self.worth = program.row_worth[self.tariffs]
+        self.grain = np.minimum(1 / (_SMALL * self._scaling.unit[self.arcs]), 1.0)
+
+    def restore(self, point: Point) -> Point:
+        return self._scaling.unscale(point)
 
     def _unsuited(self, problem: Problem, variant: str) -> str:
         program, slopes = self.program, self.program.slopes[self.demands]
@@ -55,7 +66,10 @@ class Network:
             or np.any(program.lower[self.plants] < 0)
         ):
             return "an arc with a negative cost or a minimum, or a plant that consumes"
-        lossy = np.abs(program.matrix[self.nodes][:, self.shipments].sum(axis=0)) > 1e-12
+        ends = program.matrix[self.nodes][:, self.shipments]
+        if program.lower[self.shipments].any() or np.any([(ends > 0).sum(axis=0) != 1, (ends < 0).sum(axis=0) != 1]):
+            return "an arc that runs backward, has byproducts or delivers nothing"
+        lossy = np.abs(ends.sum(axis=0)) > 1e-12
         return "arcs with losses" if variant != "links" and lossy.any() else ""
 
     def nodes_of(self, variables: np.ndarray) -> np.ndarray:
@@ -74,7 +88,7 @@ class Network:
 
     def opening_tariffs(self) -> np.ndarray:
         """Marginal costs at half capacity, or at half a usual market's size if that is less."""
-        return self.marginal_cost(np.minimum(self.capacity, 1.0) / 2)
+        return self.marginal_cost(np.minimum(self.capacity, self.grain) / 2)
 
     def _graph(self, tariffs: np.ndarray) -> sp.csr_array:
         length = np.maximum(tariffs[self.arc_of], 1e-300)
@@ -97,3 +111,13 @@ class Network:
         found = [dijkstra(graph, indices=some, min_only=True, return_predecessors=True) for some in origins]
         shape = len(origins), len(self.nodes)
         return np.reshape([f[0] for f in found], shape), np.reshape([f[2] for f in found], shape).astype(int)
+
+
+def _in_one_unit(problem: Problem) -> Scaling:
+    """Flows add up along a route, so each network is measured in the unit of its largest part."""
+    variables, rows, program = problem.variables, problem.rows, problem.program
+    piece, row_piece = components(program)
+    unit = np.zeros(piece.max() + 1)
+    np.maximum.at(unit, piece, variables.unit)
+    variables = replace(variables, unit=unit[piece] / variables.unit, worth=program.worth)
+    return Scaling(replace(problem, variables=variables, rows=replace(rows, unit=unit[row_piece] / rows.unit)))

@@ -85,5 +85,6 @@ def routed_rounds(network: Network, options: Options) -> Steps:
             charges = network.marginal_cost(network.flows(shipments)) + rents
             point = suppliers.point(prices, bids, shipments, charges)
             point.y[network.nodes] = pairs.values(charges, bids.y)
-            yield Step(point, {"slack": slack.transport, "supplier_calls": suppliers.calls})
+            yield Step(network.restore(point), {"slack": slack.transport, "supplier_calls": suppliers.calls})
+            suppliers.follow(bids)
             slack.follow(rule.move(charges, rents, slack.transport))

@@ -23,7 +23,7 @@ class Routing:
         program = whole.restricted(columns, rows)
         program = replace(program, upper=np.full(program.size, np.inf))
         self._limited = limited = np.flatnonzero(np.isfinite(network.capacity))
-        self._stiffness = network.worth[limited]
+        self._stiffness = (network.worth / network.grain)[limited]
         flow = -program.matrix[len(network.nodes) + limited].minimum(0)
         program = program.with_columns(sp.csr_array((len(rows), len(limited))), np.zeros(len(limited)), 0.0, np.inf)
         program = replace(program, worth=np.append(whole.worth[columns], network.worth[limited]))

@@ -23,16 +23,20 @@ class Suppliers:
         self._network, self._deadline = network, options.deadline
         whole, self.own = network.program, np.concatenate([network.plants, network.sales])
         finite = np.where(np.isinf(program.upper), _CEILING * max(len(network.markets), 1), program.upper)
-        self.subproblems = Subproblems(replace(program, upper=finite), options)
         self._sold = sp.csr_array(-whole.matrix[network.markets][:, self.own])
         self._intercept, self._slope = -whole.cost[network.demands], whole.slopes.diagonal()[network.demands]
+        # At a flat cost a price taker bids all or nothing. So it is held near its last sales, by the demand's slope.
+        all_or_nothing = whole.flat[self.own] & whole.flat[network.plants].any()
+        self._pull, self._last = all_or_nothing * (self._sold.T @ self._slope), np.zeros(len(self.own))
+        program = program.pulled(np.pad(self._pull, (0, program.size - len(self.own))))
+        self.subproblems = Subproblems(replace(program, upper=finite), options)
         self._worth = whole.row_worth[network.markets]
         self._search = Search(self._intercept / 2, BACK)
         self.calls = 0
 
     def bid(self, prices: np.ndarray, transport: np.ndarray, rhs: np.ndarray | None = None) -> Point:
         self.calls += 1
-        cost = self._network.program.cost[self.own] - self._sold.T @ prices
+        cost = self._network.program.cost[self.own] - self._sold.T @ prices - self._pull * self._last
         return self.subproblems.solve(Change(np.concatenate([cost, transport]), rhs))
 
     def clear(self, transport: np.ndarray, slack: float, rhs: np.ndarray | None = None) -> tuple[np.ndarray, Point]:
@@ -44,6 +48,10 @@ class Suppliers:
             if self._search.move(willing - prices, slack * self._worth) or time.time() > self._deadline:
                 break
         return prices, bids
+
+    def follow(self, bids: Point) -> None:
+        """Takes the bids with which a round has ended."""
+        self._last = bids.x[: len(self.own)]
 
     def point(self, prices: np.ndarray, bids: Point, shipments: np.ndarray, tariffs: np.ndarray) -> Point:
         """The whole market's point, but for the value of the commodity at each firm's nodes."""

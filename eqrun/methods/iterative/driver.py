@@ -19,6 +19,7 @@ from eqrun.problem.scaling import Scaling
 
 # Prices can be off by a few times the residual, so a certified run gets up to an eighth more iterations for a margin.
 _MARGIN = 3.0
+_PROGRESS = 0.98  # of the residual; it creeps for ever where there is no equilibrium
 _DUST = 1e-9  # of a variable's unit
 
 
@@ -80,7 +81,10 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
     scaling = Scaling(problem)
     best, least, found = Point(problem.program.start(), np.zeros(len(problem.program.rhs))), np.inf, 0
     history: list[dict[str, float]] = []
-    certified = 0  # the first iteration at which the certificate held
+    certified, mark = (
+        0,
+        np.inf,
+    )  # the first iteration at which the certificate held; the last residual that was progress
     path, shared = [], problem.rows.owner == MARKET
     try:
         with closing(run.steps) as steps:
@@ -91,7 +95,9 @@ def iterate(problem: Problem, start: Callable[[Problem, Options], Run], options:
                 del step  # on a large case, the certificate can use its memory
                 residual = certify(problem, point).residual
                 if residual < least:
-                    best, least, found = point, residual, iteration
+                    best, least = point, residual
+                if residual < _PROGRESS * mark:
+                    mark, found = residual, iteration
                 seconds = time.perf_counter() - began
                 history.append({"iteration": iteration, "seconds": seconds, "residual": residual, **log})
                 if options.price_path:
