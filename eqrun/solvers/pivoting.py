@@ -33,6 +33,10 @@ class Pivoting:
         self._tangents: sp.csc_array | None = None
         self._factors: tuple[np.ndarray, SuperLU] | None = None
 
+    def forget(self) -> None:
+        """For when the slopes on the diagonal have changed too."""
+        self._tangents = None
+
     def solve(self, program: Program, near: Point, accuracy: float, pivots: int) -> Point | None:
         """None if it takes more than so many `pivots`, or leads nowhere."""
         # A curve may be infinitely steep at its bound.

@@ -11,6 +11,7 @@ from eqrun.solvers.session import Effort, Ending, Outcome
 
 USABLE = 1e-3  # an error past which a point says nothing about the program
 MOST_PIVOTED = 4_000  # variables
+_SMALL = 1_000  # variables; an exact finish then costs little
 _PIVOTS = 30
 _WARM_STEPS = 20
 
@@ -38,7 +39,8 @@ def from_near(program: Program, effort: Effort, near: Point | None) -> Outcome:
 def mended(program: Program, outcome: Outcome, effort: Effort, wanted: float) -> tuple[Point, float]:
     """The first point whose error is within `wanted`, or else the best, with its error."""
     best, least = outcome.point, error(program, outcome.point)
-    if program.size <= MOST_PIVOTED and effort.accuracy / 100 < least < 10 * USABLE:
+    exact_enough = effort.accuracy / 100 if program.size <= _SMALL else effort.accuracy
+    if program.size <= MOST_PIVOTED and exact_enough < least < 10 * USABLE:
         from eqrun.solvers.pivoting import Pivoting
 
         if exact := Pivoting(program).solve(program, best, effort.accuracy, _PIVOTS):

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
+from eqrun.errors import MethodError
 from eqrun.methods.dw.artificials import Artificials
 from eqrun.methods.dw.grid import GridLimits
 from eqrun.methods.dw.linking import Linking, by_agent, by_region, by_stage, is_wide
@@ -13,6 +14,7 @@ from eqrun.methods.iterative.master import Master
 from eqrun.methods.iterative.tangents import Anchor, diagonalised, symmetrised
 from eqrun.methods.options import Options
 from eqrun.problem.island_totals import is_grid
+from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
 
@@ -21,6 +23,11 @@ _CONVEX_MASTERS = ("approximate", "pies")
 
 def start(problem: Problem, options: Options) -> Run:
     variant = options.variant or _fastest(problem)
+    if variant in _CONVEX_MASTERS and _is_kinked(problem):
+        raise MethodError(
+            f"the {variant} variant's master leaves out the cross effects that a price_cap under market power consists "
+            "of. Leave --variant out"
+        )
     linking: Linking
     if variant == "regional":
         linking = by_region(problem)
@@ -40,7 +47,11 @@ def _fastest(problem: Problem) -> str:
         return "stage"
     if not is_grid(problem).any():
         return "standard"
-    return "modified" if problem.program.is_symmetric else "pies"
+    return "modified" if problem.program.is_symmetric or _is_kinked(problem) else "pies"
+
+
+def _is_kinked(problem: Problem) -> bool:
+    return bool(np.any(problem.variables.role == Role.MARKUP_SHARE))
 
 
 def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, options: Options, money: float) -> Steps:

@@ -13,6 +13,7 @@ from eqrun.problem.program import Program
 _SMOOTHING = 0.4  # the part of the smoothed prices that stays from one iteration to the next
 _FIRST_STIFFNESS, _STIFFENING, _USUAL_STIFFNESS = 3.0, 1.15, 50.0  # in natural units
 _MOST_BOOST = 1e5
+_USUAL_SWING = 20.0  # of a row, per unit of a variable in it
 _GAP_ALLOWED = 5.0
 
 
@@ -29,7 +30,9 @@ class Artificials:
         wider = master.with_columns(-sp.eye_array(len(master.rhs), rows), self.smoothed, -np.inf, np.inf)
         # A small line between large markets is missed by many times its size, which says nothing of its price.
         swing = np.ones(rows)
-        np.maximum.at(swing, np.repeat(np.arange(rows), np.diff(shared.matrix.indptr)), np.abs(shared.matrix.data))
+        np.maximum.at(
+            swing, np.repeat(np.arange(rows), np.diff(shared.matrix.indptr)), np.abs(shared.matrix.data) / _USUAL_SWING
+        )
         return wider.pulled(np.pad(self._stiffness * self._boost * shared.row_worth / swing, (master.size, 0)))
 
     def follow(self, prices: np.ndarray, missed: np.ndarray, move: np.ndarray, gap: float) -> np.ndarray:

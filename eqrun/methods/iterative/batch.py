@@ -17,6 +17,7 @@ from eqrun.solvers.reserve import MOST_PIVOTED, USABLE, error, from_near, mended
 from eqrun.solvers.session import Effort, Outcome, Session
 
 _PIVOTS, _PIVOTS_ON_CURVES = 4, 60  # about what PIQP and `mcp` take in their place
+_LONGEST_REST = 8
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Batch:
     pull: np.ndarray | None = None
     pulled: Program | None = None
     pivoting: Pivoting | None = None
+    misses: int = 0  # how often in a row the last solution was too many pivots away
+    rest: int = 0  # calls until that is tried again
     last: dict[bool, Point] = field(default_factory=dict)  # by `cost_only`, as are the sessions
     sessions: dict[bool, Session] = field(default_factory=dict)
 
@@ -73,7 +76,9 @@ class Batch:
         if not self.effort.seconds_left:
             raise TimeoutError
         if change.pull is not None:
-            self.pull, self.pulled, self.sessions, self.pivoting = change.pull, None, {}, None
+            self.pull, self.pulled, self.sessions = change.pull, None, {}
+            if self.pivoting:
+                self.pivoting.forget()
         program, last = self._changed(change), self.last.get(change.cost_only)
         effort = replace(self.effort, accuracy=max(self.effort.accuracy, change.accuracy))
         wanted = max(self.wanted, effort.accuracy)
@@ -87,10 +92,15 @@ class Batch:
         """The last solution if it still holds, or one that is a few pivots away."""
         if program.is_linear or not self.keep or program.size > MOST_PIVOTED:
             return last if error(program, last) <= effort.accuracy else None
+        if self.rest:
+            self.rest -= 1
+            return None
         self.pivoting = self.pivoting or Pivoting(program)
-        return self.pivoting.solve(
-            program, last, effort.accuracy, _PIVOTS if program.is_symmetric else _PIVOTS_ON_CURVES
-        )
+        pivots = _PIVOTS if program.is_symmetric else _PIVOTS_ON_CURVES
+        point = self.pivoting.solve(program, last, effort.accuracy, pivots)
+        self.misses = 0 if point else self.misses + 1
+        self.rest = min(2**self.misses // 4, _LONGEST_REST) if program.is_symmetric else 0
+        return point
 
     def _solve(self, program: Program, change: Change, effort: Effort, last: Point | None) -> Outcome:
         solver = "highs" if program.is_linear else self.solver if program.is_symmetric else "mcp"
