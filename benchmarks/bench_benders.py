@@ -19,7 +19,7 @@ METHOD = ("--method", "benders")
 
 
 def run(scratch: Path) -> None:
-    runs = [("invest-512", "stage"), ("hydro-4", "firm"), ("hydro-16", "firm")]
+    runs = [("invest-512", "stage"), ("hydro-4", "firm"), ("hydro-16", "firm"), ("tou-66", "grid"), ("gas-13", "firm")]
     against_direct(scratch, "benders", runs)
     print_table(["scenarios", "iterations", "s per iteration", "ms per iteration and scenario"], _growth(scratch))
     print_table(["hydro-4 by firm", "iterations", "residual"], _stabilisers(scratch))
@@ -39,5 +39,5 @@ def _stabilisers(scratch: Path) -> Iterator[list[object]]:
     limits = {f"the paper's limit, epsilon {margin}": partial(MoveLimit, margin=margin) for margin in (0.01, 0.1)}
     choices: dict[str, benders.Stabilising] = {"eqrun's": Stabiliser, **limits}
     for label, stabiliser in choices.items():
-        solution = iterate(problem, partial(benders.start, stabiliser=stabiliser), Options("firm", None, 1e-4, 100))
+        solution = iterate(problem, partial(benders.start, stabiliser=stabiliser), Options("firm", None, 1e-4, 40))
         yield [label, solution.iterations, min(record["residual"] for record in solution.history)]

@@ -6,6 +6,7 @@ from benchmarks.cases import against_direct
 
 
 def run(scratch: Path) -> None:
-    runs = [("tou-66", variant) for variant in ("modified", "approximate", "pies", "standard")]
-    runs += [("gas-13", variant) for variant in ("standard", "approximate", "pies", "regional")]
+    runs = [("tou-66", variant) for variant in ("modified", "approximate", "pies")]
+    runs += [("gas-13", variant) for variant in ("standard", "approximate", "regional")]
+    runs += [("invest-512", "stage")]
     against_direct(scratch, "dw", runs)

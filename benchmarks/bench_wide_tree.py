@@ -1,14 +1,28 @@
-"""Benders by stage against the direct method on 4,096 scenarios x 6 nodes, each in one process at a time."""
+"""Benders by stage against the direct method on wide trees with 6 nodes, each with one worker."""
 
 from pathlib import Path
 
-from benchmarks.cases import solving, summary, written
+from benchmarks.cases import price_error, prices, solving, summary, written
 from benchmarks.measure import paired, print_table
 from eqrun.synthetic.investment import investment
 
 
 def run(scratch: Path) -> None:
-    command = solving(written(scratch, "tree", investment(4096, 6)), scratch / "out", "--workers", 1)
-    runs = paired(command, [*command, "--method", "benders"], repeats=1)
-    rows = [[summary(run)["method"], summary(run)["iterations"], run.seconds, run.megabytes] for run in runs]
-    print_table(["method", "iterations", "s", "MB"], rows)
+    headings = ["scenarios", "iterations", "s", "direct s", "ratio", "MB", "direct MB", "ratio", "price error"]
+    print_table(headings, (_row(scratch, scenarios) for scenarios in (1024, 4096)))
+
+
+def _row(scratch: Path, scenarios: int) -> list[object]:
+    case = written(scratch, "tree", investment(scenarios, 6))
+    direct, benders = paired(
+        solving(case, scratch / "a", "--workers", 1, "--variant", "interior"),
+        solving(case, scratch / "b", "--workers", 1, "--method", "benders"),
+        repeats=1,
+    )
+    return [
+        scenarios,
+        summary(benders)["iterations"],
+        *(benders.seconds, direct.seconds, benders.seconds / direct.seconds),
+        *(benders.megabytes, direct.megabytes, benders.megabytes / direct.megabytes),
+        price_error(prices(scratch / "b"), prices(scratch / "a")),
+    ]
