@@ -12,13 +12,14 @@ from benchmarks.measure import ROOT, once, paired, print_table, python
 from eqrun.synthetic.grid import grid
 
 PEERS = ROOT / "benchmarks" / "peers"
+SOLVERS = {"PIQP": "PIQP", "CLARABEL": "Clarabel", "HIGHS": "HiGHS"}
 RIGHT = 1e-3  # the price error up to which a peer's answer counts
 
 
 def run(scratch: Path) -> None:
     ratios: list[float] = []
-    headings = ["case", "eqrun s", "MB", "Clarabel s", "MB", "error", "HiGHS s", "MB", "error", "better peer / eqrun"]
-    print_table(headings, _against_cvxpy(scratch, ratios))
+    headings = [heading for solver in SOLVERS.values() for heading in (f"{solver} s", "MB", "error")]
+    print_table(["case", "eqrun s", "MB", *headings, "best peer / eqrun"], _against_cvxpy(scratch, ratios))
     print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.2f}")
     if find_spec("pypsa"):
         print_table(
@@ -29,7 +30,7 @@ def run(scratch: Path) -> None:
 def _against_cvxpy(scratch: Path, ratios: list[float]) -> Iterator[list[object]]:
     for name in SYMMETRIC:
         case, peers = named(scratch, name), {}
-        for solver in ("CLARABEL", "HIGHS"):
+        for solver in SOLVERS:
             command = python(PEERS / "cvxpy_market.py", case, solver, scratch / f"{solver}.csv")
             try:
                 subprocess.run(command, timeout=PATIENCE, check=True, capture_output=True)
@@ -39,7 +40,7 @@ def _against_cvxpy(scratch: Path, ratios: list[float]) -> Iterator[list[object]]
         ours, *others = paired(solving(case, scratch / "out"), *peers.values())
         row: list[object] = [name, ours.seconds, ours.megabytes]
         right = []
-        for solver in ("CLARABEL", "HIGHS"):
+        for solver in SOLVERS:
             if solver not in peers:
                 row += [f"failed, or over {PATIENCE}", "", ""]
                 continue
