@@ -16,7 +16,7 @@ _WORD = r"(?!(?:out|and|or|to|is|with|that|of|for|in)\b)[a-z][\w:-]*(?<!:)"
 _START = r"(?<![^\s(])"
 _SPELLINGS: list[tuple[str, Any]] = [
     (
-        rf"--({_CHOICES}) ({_WORD}(?:(?:,| or|, or) (?:dw|auction|benders|routes|pairs)\b)*)",
+        rf"--({_CHOICES}) ({_WORD}(?:(?:,| or|, or) (?:dw|auction|benders|routes|pairs|firm)\b)*)",
         lambda found: _choice(*found.groups()),
     ),
     (r"--vary PATH=V1,V2,\.\.\.", "vary={path: values}"),

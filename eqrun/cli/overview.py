@@ -66,7 +66,7 @@ def _firms(result: Result, units: Units) -> None:
 
 def _technologies(result: Result, units: Units) -> None:
     table = columns(result, "technology_statistics")
-    order = np.lexsort((-numbers(table, "energy"), [kind in LINKS for kind in table["kind"].tolist()]))
+    order = np.lexsort((-numbers(table, "energy"), np.isin(table["kind"].tolist(), LINKS)))
     labelled = order[np.array([bool(name) for name in table["technology"].tolist()], dtype=bool)[order]]
     table = {name: column[labelled] for name, column in table.items()}
     table["capacity_factor"] = 100 * numbers(table, "capacity_factor")
