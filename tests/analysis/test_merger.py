@@ -95,6 +95,16 @@ def test_a_new_buyer_has_the_first_owners_attitude_to_risk():
     assert "a+b takes after a" in eqrun.merger(case, "a", "b").summary["warnings"][0]
 
 
+def test_a_merger_of_averse_firms_has_a_risk_adjusted_surplus():
+    case = three(scenarios={"cold": {"probability": 0.5}, "mild": {"probability": 0.5}})
+    case["market"] = {"risk": {"weight": 0.5, "tail": 0.5}}
+    case["plants"]["pa"]["fixed_cost"] = {"cold": 100, "mild": 0}
+    case["plants"]["pb"]["fixed_cost"] = {"cold": 0, "mild": 100}
+    # Each party had a premium of 25, and together they bear no risk.
+    summary = eqrun.merger(case, "a", "b").summary
+    assert summary["risk_adjusted_surplus"] == approx(summary["total_surplus"] + 50)
+
+
 def test_price_takers_need_no_remedy():
     summary = eqrun.merger(eqrun.load(three(), competition="perfect"), "a", "b", find_remedy=True).summary
     assert summary["best_remedy"] is None

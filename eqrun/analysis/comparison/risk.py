@@ -30,13 +30,13 @@ def risk_values(side: Consumers) -> Table:
 
 def risk_change(a: Consumers, b: Consumers, total_surplus: float) -> tuple[dict[str, Any], str]:
     """Entries for the summary, and what the welfare figures mean."""
-    averse = " and ".join(label for label, side in (("A", a), ("B", b)) if is_averse(side.case))
+    where = "" if is_averse(a.case) == is_averse(b.case) else " in A" if is_averse(a.case) else " in B"
     meaning = (
-        f"agents are risk averse in {averse}: profits and surplus are expected values at the case's probabilities, "
+        f"agents are risk averse{where}: profits and surplus are expected values at the case's probabilities, "
         "which is not what those agents maximise. "
     )
     if not _same_attitudes(a, b):
-        return {}, meaning + "A and B value risk differently, so they have no risk-adjusted total in common"
+        return {}, meaning + "The two sides value risk differently, so they have no risk-adjusted total in common"
     premium = b.result.summary["risk_premium"] - a.result.summary["risk_premium"]
     entries = {"risk_premium": premium, "risk_adjusted_surplus": total_surplus - premium}
     return entries, meaning + "The risk-adjusted total deducts their risk premia"

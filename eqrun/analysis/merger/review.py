@@ -69,6 +69,7 @@ def merger(
     tables = {"stages": tabulated([{"stage": stage} | found for stage, found in stages.items()], ["stage"], figures)}
     notes, compared = changes_between(before, after)
     tables |= _changes(compared, deal)
+    summary |= {key: notes[key] for key in ("risk_premium", "risk_adjusted_surplus") if key in notes}
     warnings += notes["warnings"]
     screened = [
         {name: labelled("stage", stage, table) for name, table in found.tables().items()}

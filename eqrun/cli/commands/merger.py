@@ -95,6 +95,8 @@ def _show(result: "Result") -> None:
     show_units(result)
     lines = [(label, *(found[key] for found in stages.values())) for key, label in _LINES.items()]
     show_table("The market", ["", *stages], lines)
+    if "risk_adjusted_surplus" in summary:
+        say(f"\nLess risk premia, total surplus changes by {figure(summary['risk_adjusted_surplus'])}.")
     rise = summary["hhi_pro_forma"] - summary["hhi_before"]
     say(f"\nAdding up the parties' shares raises the HHI by {figure(rise)}, to {figure(summary['hhi_pro_forma'])}.")
     if summary["divest"] and stages["merged"]["overcharge"]:

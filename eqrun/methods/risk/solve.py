@@ -67,10 +67,8 @@ def _chosen(found: list[Found], options: Options) -> Found:
 
 def _warnings(risk: Risk, search: Search, options: Options) -> list[str]:
     if not options.starts:
-        several = (
-            "without risk trading there may be several equilibria, and this is one; look for others with --starts N"
-        )
-        return [] if risk.traded else [several]
+        several = "without risk trading there may be several equilibria, and this is one"
+        return [] if risk.traded else [f"{several}; a solve with --starts N looks for others"]
     notes, failed = [], search.starts - sum(found.starts for found in search.found)
     if len(search.found) > 1:
         notes.append(
