@@ -41,7 +41,7 @@ def settle(market: Market, reading: Reading) -> Accounts:
     receipts, delivery_fees, payments = market.sales.receipts(reading)
     sells = np.isin(problem.agent, (Agent.FIRM, Agent.TRADER))
     income, outlay = np.where(sells, receipts, -charges), np.where(sells, spent + charges + delivery_fees, spent)
-    revenue = np.bincount(owner, income, len(agents))
+    revenue = np.bincount(owner, income, len(agents)).astype(float)  # without any variable, it counts in integers
     revenue[market.resources.items.owner] += taxes
     cost = np.bincount(owner, outlay, len(agents)) + fixed_costs
     profit = revenue - cost

@@ -158,3 +158,9 @@ def test_the_unit_of_money_follows_from_those_of_price_and_quantity(price, quant
     units = units_of({"units": {"price": price, "quantity": quantity}, "total_cost": 2.5e7})
     assert (units.money.text(2.5e7), units.energy.text(2.5e7)) == (money, energy)
     assert re.findall(r"[\d.]+", units.money.text(4.4e-5)) == ["0"]
+
+
+@pytest.mark.parametrize("missing", [["plants"], ["demands"], ["plants", "demands"]])
+def test_a_market_in_which_nothing_happens(missing, tmp_path):
+    page = Page(eqrun.solve(duopoly(**{section: {} for section in missing})), tmp_path)
+    assert page.findings == "Consumers buy nothing. Consumers pay 0. Supply costs 0, and firms break even."
