@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 LOWEST ?= .venv-lowest
 
-.PHONY: run test test-lowest lint generated bench compare-pypsa clean
+.PHONY: run test test-lowest lint docs generated bench compare-pypsa clean
 
 run: $(READY)  ## Set up, and solve an example
 	$(BIN)/eqrun solve cases/gas-seasons.yaml
@@ -19,6 +19,11 @@ lint: $(READY)  ## ruff on all code, mypy on the source
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(READY)  ## Build the manual as a site in build/docs; a broken link fails
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
+	$(BIN)/python -m sphinx --quiet --fresh-env --nitpicky --fail-on-warning --doctree-dir build/doctrees docs build/docs
+	@echo "Open build/docs/index.html"
 
 generated: $(READY)  ## Rewrite the files that are made from the case's fields
 	$(BIN)/eqrun schema > schemas/case.schema.json

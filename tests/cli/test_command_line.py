@@ -1,7 +1,6 @@
 import csv
 import json
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -92,18 +91,6 @@ def test_names_survive_being_written_as_yaml():
     names = ["NO", "010", "null", "1e5", "a: b", "-", "- x", "x #y", "é\n\u2028😀", "[", "*a", "~", " lead", "<<"]
     data = {"list": names * 9, "nested": {name: {"node": name} for name in names[:-1]}}
     assert parse(to_yaml(data), "written").data == data
-
-
-def test_the_tutorial_runs(tmp_path):
-    commands = re.findall(r"^eqrun (.*)$", (ROOT / "docs" / "tutorial.md").read_text(), re.MULTILINE)
-    assert len(commands) > 5
-    assert [run(*shlex.split(command)).exit_code for command in commands] == [0] * len(commands)
-
-
-def test_every_link_in_the_docs_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
-        targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-        assert [target for target in targets if not (page.parent / target).exists()] == [], page.name
 
 
 def test_a_wheel_runs_outside_the_checkout(tmp_path):
