@@ -1,5 +1,6 @@
 """`python -m benchmarks [NAME ...]` runs the modules `bench_NAME`. Each has `run(scratch: Path)`."""
 
+import compileall
 import os
 import platform
 import sys
@@ -13,6 +14,8 @@ def main(names: list[str]) -> None:
     if unknown := set(names) - set(known):
         sys.exit(f"unknown benchmark {', '.join(unknown)}; choose from {', '.join(known)}")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, and for the peers alike
+    # pip compiles what it installs, such as the peers' libraries. A checkout may never have been compiled.
+    compileall.compile_dir(Path(__file__).parent.parent / "eqrun", quiet=1)
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in names or known:
         module = import_module(f"benchmarks.bench_{name}")
