@@ -162,3 +162,10 @@ def test_pypsa(tmp_path):
     says("builds {} MW of wind, at a total cost of {}", wind, summary("study/planned", "total_cost"))
     city = [value("results/competitive-to-cournot", "demands", f"price_{side}", demand="city") for side in "ab"]
     says("rises from {} to {}", *city)
+
+
+def test_matpower():
+    shutil.copy(ROOT / "tests" / "grids" / "features.m", "grid.m")
+    follow("matpower.md")
+    assert len(values("results/case", "firms", "firm")) == 1
+    assert len(values("results/cournot", "firms", "firm")) >= 3
