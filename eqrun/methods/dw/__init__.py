@@ -19,6 +19,8 @@ from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
 
 _CONVEX_MASTERS = ("approximate", "pies")
+_PULL = 0.02
+_PULL_ON_GRID = 0.3  # a piece is then a whole market, whose merit order would swing far from the master's point
 
 
 def start(problem: Problem, options: Options) -> Run:
@@ -37,7 +39,8 @@ def start(problem: Problem, options: Options) -> Run:
         linking = GridLimits(problem)
     else:
         linking = by_agent(problem)
-    pricing, master = Pricing(linking.own, options), Master(options)
+    pull = _PULL_ON_GRID if isinstance(linking, GridLimits) else _PULL
+    pricing, master = Pricing(linking.own, pull, options), Master(options)
     pieces, steps = pricing.pieces, _steps(linking, pricing, master, variant, options, problem.money)
     return Run(variant, pieces.convex_solver, steps, 2000, patience=150, sizes=lambda: pieces.sizes(master.largest))
 

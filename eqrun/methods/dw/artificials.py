@@ -11,10 +11,10 @@ import scipy.sparse as sp
 from eqrun.problem.program import Program
 
 _SMOOTHING = 0.4  # the part of the smoothed prices that stays from one iteration to the next
-_FIRST_STIFFNESS, _STIFFENING, _USUAL_STIFFNESS = 3.0, 1.15, 50.0  # in natural units
+_FIRST_STIFFNESS, _STIFFENING, _USUAL_STIFFNESS = 3.0, 1.15, 15.0  # in natural units
 _MOST_BOOST = 1e5
 _USUAL_SWING = 20.0  # of a row, per unit of a variable in it
-_GAP_ALLOWED = 5.0
+_GAP_ALLOWED = 20.0
 
 
 class Artificials:

@@ -10,25 +10,25 @@ from eqrun.methods.iterative.tangents import own_slopes
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point, Program
 
-_PULL = 0.02  # toward the master's point: it bounds a plan that has no capacity, and vanishes at the solution
-_WEAKEST, _FADE, _REVIVAL = 1e-6, 0.4, 2.0
-_CRAWL = 0.7  # a variable that goes on by this share of its last move is held back by the pull
+_WEAKEST, _FADE, _REVIVAL = 1e-6, 0.3, 4.0
+_CRAWL = 0.93  # a variable that goes on by this share of its last move is held back by the pull
 
 
 class Pricing:
     """Cross effects stay at the master's point, so that pieces come apart wherever their rows do."""
 
-    def __init__(self, own: Program, options: Options) -> None:
-        self._own = own
+    def __init__(self, own: Program, pull: float, options: Options) -> None:
+        """The `pull` toward the master's point bounds a plan that has no capacity, and vanishes at the solution."""
+        self._own, self._strongest = own, pull
         self.pieces = Subproblems(replace(own, slopes=sp.csr_array(own.slopes.shape), terms=()), options)
         self._slopes: np.ndarray | None = None
-        self._pull, self._move = np.full(own.size, _PULL), np.zeros(own.size)
+        self._pull, self._move = np.full(own.size, pull), np.zeros(own.size)
 
     def follow(self, move: np.ndarray) -> None:
         """Takes the way from the master's point to the proposal. The pull fades where that stays the same."""
         going_on = move * self._move > _CRAWL * self._move**2 + 1e-14
         pull = self._pull * np.select([going_on, move * self._move < -1e-14], [_FADE, _REVIVAL], 1.0)
-        self._pull, self._move, self._slopes = np.clip(pull, _WEAKEST, _PULL), move, None
+        self._pull, self._move, self._slopes = np.clip(pull, _WEAKEST, self._strongest), move, None
 
     def propose(self, charges: np.ndarray, anchor: np.ndarray) -> Point:
         own, pull = self._own, None
