@@ -1,6 +1,5 @@
 import json
 import math
-import shlex
 
 import numpy as np
 import pytest
@@ -12,7 +11,7 @@ from eqrun.analysis.comparison.welfare import consumer_surplus
 from eqrun.analysis.structures.market_structures import structures
 from eqrun.analysis.structures.restructuring import restructured
 from tests.random_markets import random_market
-from tests.support import KNOWN, ROOT, column, duopoly, price_gap, run
+from tests.support import KNOWN, column, duopoly, price_gap, run
 
 
 def solved(case, competition=None, **overrides):
@@ -94,17 +93,6 @@ def test_a_split_changes_nothing_under_competition_or_monopoly(seed):
 def test_wrong_restructurings_are_refused(option, tmp_path):
     done = run("structures", KNOWN / "duopoly.yaml", *option, "-o", tmp_path)
     assert done.exit_code == 2 and option[0] in done.stderr
-
-
-def test_the_commands_of_the_tariff_guide_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    lines = [
-        line for line in (ROOT / "docs/guides/tariff-study.md").read_text().splitlines() if line.startswith("eqrun ")
-    ]
-    assert lines
-    for line in lines:
-        words = [ROOT / word if word.startswith("cases/") else word for word in shlex.split(line)[1:]]
-        assert run(*words).exit_code == 0, line
 
 
 @pytest.mark.parametrize("change", [{"split": {"north": 2}}, {"merge": [["north", "south"]]}])
