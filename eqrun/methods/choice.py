@@ -12,14 +12,14 @@ from eqrun.methods.direct import solve_directly
 from eqrun.methods.iterative.driver import iterate
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
-from eqrun.problem.labels import Agent, Role
+from eqrun.problem.labels import Role
 from eqrun.problem.price_takers import Merger, merge_price_takers
 from eqrun.problem.problem import Problem, Solution
 from eqrun.problem.scaling import Scaling
 from eqrun.solvers import check_solver
 
 _ROUTES_ABOVE = 10_000  # variables
-_SHIPMENTS_PER_SERVICE = 2
+_LARGE_NETWORK = 6_000  # shared trades at one time
 _WHY_ROUTES = "Routes were generated, as many firms share a large network; --variant interior solves it in one piece"
 
 
@@ -70,11 +70,19 @@ def _fastest(problem: Problem, options: Options) -> Solution:
 
 
 def _routes_win(problem: Problem) -> bool:
-    """Wheeling fees tie all of a zone's routes together, and leave shortest paths little to go by."""
-    if problem.program.size < _ROUTES_ABOVE or np.any(problem.rows.role == Role.WHEELING):
+    """The whole problem's factor is heavy where many firms share a large network, or one whose times are linked.
+
+    Wheeling fees tie all of a zone's routes together, and leave shortest paths little to go by.
+    """
+    program, variables, rows = problem.program, problem.variables, problem.rows
+    if program.size < _ROUTES_ABOVE or np.any(rows.role == Role.WHEELING):
         return False
-    shipments = (problem.variables.role == Role.SHIPMENT) & (problem.agent == Agent.FIRM)
-    return bool(shipments.sum() > _SHIPMENTS_PER_SERVICE * np.count_nonzero(problem.rows.role == Role.TARIFF))
+    trades = np.isin(variables.role, (Role.SHIPMENT, Role.USE))
+    users = abs(program.matrix[np.flatnonzero(rows.role == Role.TARIFF)]).sign() @ trades
+    shared = np.maximum(users - 1, 0).sum()
+    linked = program.size > 2 * _ROUTES_ABOVE and np.any(variables.role == Role.LINK)
+    times = (int(variables.state.max()) + 1) * max(int(variables.slot.max()) + 1, 1)
+    return bool(shared > program.size / 3 and (linked or shared > _LARGE_NETWORK * times))
 
 
 def _by_routes(problem: Problem, merger: Merger | None, options: Options) -> Solution:

@@ -121,11 +121,21 @@ def test_plain_solve_generates_routes_where_they_win_and_says_so(monkeypatch):
     assert max(column(result, "shipments", "quantity", arc="own")) > 100
 
 
+def test_routes_are_chosen_for_a_large_shared_network_alone():
+    def chosen(case):
+        return choice._routes_win(Market(eqrun.load(case)).problem)
+
+    assert chosen(gas(100))
+    assert not chosen(gas(13) | {"periods": [f"year{number}" for number in range(24)]})
+    assert not chosen(gas(100, 1) | {"periods": [f"year{number}" for number in range(24)]})
+
+
 def test_plain_solve_goes_on_with_the_whole_problem_if_routes_fail(monkeypatch):
     def fail(*_):
         raise Stalled("the master problem could not be solved")
 
     monkeypatch.setattr(choice, "_ROUTES_ABOVE", 0)
+    monkeypatch.setattr(choice, "_LARGE_NETWORK", 0)
     monkeypatch.setattr(Master, "solve", fail)
     assert choice._routes_win(Market(eqrun.load(gas(13))).problem)
     assert eqrun.solve(gas(13)).summary["variant"] == "interior"
