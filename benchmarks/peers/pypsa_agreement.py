@@ -56,7 +56,7 @@ def compare(seed: int, reference: Reference, case: Path) -> tuple[str, float | s
         return "PyPSA gives no answer", ending
     for owners in (["--owners", "2"], [])[seed % 3 > 0 :]:
         done = CliRunner().invoke(command_line, ["import", "pypsa", source, "-o", str(case), *owners])
-        if "--owners" not in done.stderr and "--firms" not in done.stderr:
+        if "--owners" not in done.stderr:
             break
     if done.exit_code:
         return "refused by name" if "--without" in done.stderr else "import fails", done.stderr

@@ -34,7 +34,7 @@ def dealt(sizes: Mapping[str, float], count: int, has_more: bool = False) -> dic
     """The largest unit left goes to the smallest firm so far. With `has_more`, firms get other things too."""
     if not 0 < count <= (most := _MOST_FIRMS if has_more else len(sizes)):
         raise CaseError(
-            [Fault((), f"must be from 1 to {most}{'' if has_more else ', the units that can produce'}", "--firms")]
+            [Fault((), f"must be from 1 to {most}{'' if has_more else ', the units that can produce'}", "--owners")]
         )
     totals, owners = dict.fromkeys(numbered(count), 0.0), {}
     for unit in sorted(sizes, key=lambda unit: -sizes[unit]):

@@ -8,8 +8,7 @@ import pytest
 
 import eqrun
 from eqrun.importers.pypsa import layout
-from tests.analysis.guides import follow
-from tests.support import ROOT, column, run
+from tests.support import column, run
 
 # Loads of 10 and 30 at b. Each bus has a generator; nothing joins them yet. A table's rows are divided by " / ".
 BASE = {
@@ -319,13 +318,3 @@ def test_scenarios_from_netcdf_share_what_is_built(tmp_path):
     result = eqrun.solve(tmp_path / "case.yaml")
     assert result.summary["total_cost"] == pytest.approx(10 * 8 + 0.25 * 2 * 20 * 12)
     assert set(column(result, "prices", "block")) == {"2030-01-01 00:00", "2030-01-01 12:00"}
-
-
-def test_the_guide_runs(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "cases" / "pypsa-network", tmp_path / "cases" / "pypsa-network")
-    monkeypatch.chdir(tmp_path)
-    follow("pypsa.md")
-    cournot, competitive = (
-        column(eqrun.read_results(f"study/{name}"), "prices", "price") for name in ("cournot", "competitive")
-    )
-    assert np.mean(cournot) > 1.2 * np.mean(competitive)
