@@ -19,7 +19,7 @@ def differences(a: Case, b: Case) -> list[dict[str, str]]:
 def _differing(path: str, one: Any, two: Any) -> Iterator[dict[str, str]]:
     if one == two:
         return
-    parts = [{} if side is None else side for side in (one, two)]
+    parts: list[Any] = [{} if side is None else side for side in (one, two)]
     if all(isinstance(side, dict) for side in parts):
         keys = [key for key in parts[0] | parts[1] if parts[0].get(key) != parts[1].get(key)]
         is_entry = path.count(".") == 1 and None in (one, two)  # such as a new plant

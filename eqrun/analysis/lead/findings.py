@@ -33,7 +33,7 @@ def findings(game: Game, start: Outcome, end: str, seconds: dict[str, float], wa
     agents = {agent.name: _standing(game, agent, start, end) for agent in game.agents}
     failed, paths = sum(record["status"] != "equilibrium" for record in game.log), list(start.position.numbers)
     statement = _statement(agents, end, len(game.log))
-    summary = result.summary | {
+    summary: dict[str, Any] = result.summary | {
         "study": "lead",
         "status": result.status if end == "settled" else "not_converged",
         "seconds": seconds,
