@@ -19,7 +19,8 @@ from eqrun.problem.risk.risk import Found, Risk
 from eqrun.problem.scaling import Scaling
 
 _TRIES = 6  # starts, where one equilibrium is enough
-_MOST_STEPS, _PATIENCE = 250, 40  # per start: in all, and without halving the error
+_PATIENCE = 40  # steps that do not halve the error; a path takes at most six times as many in all
+_BRANCHES_PER_STEP = 6  # more patience for a large tree, whose kinks are passed a few at a time
 _NEAR = 1e-5  # the error from which every step is put to the certificate
 _MARGIN = 1e-3  # of the tolerance: where a start stops, unless its steps stop helping first
 _DISTINCT = 100.0  # tolerances: the least difference between two equilibria
@@ -84,6 +85,7 @@ class Search:
 
     def _follow(self, start: Start) -> Found:
         options, best, least, improved = self._options, None, np.inf, 0
+        patience = _PATIENCE + len(self._risk.forks) // _BRANCHES_PER_STEP
         with np.errstate(all="ignore"):
             for step, (z, error, barrier) in enumerate(Path(self._conditions, start)):
                 trial = self._judged(z) if error < _NEAR or not step % 10 else None
@@ -97,7 +99,7 @@ class Search:
                 if best and best.residual <= options.tolerance * (_MARGIN if better else 1.0):
                     break
                 keep_users_limits(options, len(self.history))
-                if step >= _MOST_STEPS or step - improved >= _PATIENCE:
+                if step >= 6 * patience or step - improved >= patience:
                     break
         return best or self.best._replace(residual=np.inf)
 
