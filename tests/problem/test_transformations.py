@@ -25,7 +25,7 @@ from eqrun.problem.price_takers import merge_price_takers
 from eqrun.problem.scaling import Scaling
 from eqrun.results import formats
 from eqrun.solvers import open_session
-from eqrun.solvers.condensation import Condensation
+from eqrun.solvers.interior_point.condensation import Condensation
 from eqrun.solvers.reserve import error
 from eqrun.solvers.session import Effort, Ending, Outcome
 from eqrun.synthetic.gas import gas

@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from eqrun.problem.program import Program, with_entries
-from eqrun.solvers.condensation import Condensation
 from eqrun.solvers.factorisation import Ldl, Lu, Solve
+from eqrun.solvers.interior_point.condensation import Condensation
 
 _REGULARISATION = 1e-7  # below 1e-8 the LDL of a grid loses all its digits
 _SMALLEST_LEVEL = 1e-10
