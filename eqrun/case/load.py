@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from eqrun.case import limits
 from eqrun.case.case import Case
 from eqrun.case.documents import overrides, shorthand
 from eqrun.case.documents.case_files import read_layer
@@ -30,7 +31,15 @@ def read_file(path: str | os.PathLike[str], changes: Changes = ()) -> Case:
 
 def read_data(data: Mapping[str, Any], changes: Changes = ()) -> Case:
     """Paths in `data` are relative to the working folder."""
-    return _read(Sources([Layer(None, Path(), Document(dict(data), {}, []))]), "case", changes)
+    own = _with_nulls(dict(data), limits.NESTING) if data.get("extends") else dict(data)
+    return _read(Sources([Layer(None, Path(), Document(own, {}, []))]), "case", changes)
+
+
+def _with_nulls(data: Any, depth: int) -> Any:
+    """None removes what the base has, as `null` does in a file. There, None is an entry that was left blank."""
+    if not isinstance(data, dict) or not depth:
+        return "null" if data is None else data
+    return {key: _with_nulls(value, depth - 1) for key, value in data.items()}
 
 
 def changed(case: Case, changes: Changes) -> Case:

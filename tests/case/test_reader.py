@@ -199,3 +199,11 @@ def test_the_schema_rejects_a_bad_case(old, new):
 )
 def test_generated_files_are_current(file, options):
     assert run("schema", *options).stdout == (ROOT / file).read_text()
+
+
+def test_none_in_python_removes_what_the_base_has():
+    base = KNOWN / "two-regions.yaml"
+    plant, *others = eqrun.load(base).spec.plants
+    assert list(eqrun.load({"extends": base, "plants": {plant: None}}).spec.plants) == others
+    unlimited = eqrun.load({"extends": base, "plants": {plant: {"capacity": None}}})
+    assert unlimited.spec.plants[plant].capacity == float("inf") != eqrun.load(base).spec.plants[plant].capacity
