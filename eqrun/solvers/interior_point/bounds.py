@@ -4,7 +4,8 @@ import numpy as np
 
 from eqrun.problem.program import Program
 
-_TEMPER = 0.75
+_TEMPER = 0.85
+_LEAST_BIAS = 1e-7  # dust, such as sunshine of 1e-17 at night, would wait for a barrier below rounding
 _TEMPER_ON_CURVES = 0.5  # a higher one blows small markets up to sizes at which an isoelastic curve says nothing
 
 
@@ -31,7 +32,7 @@ class Bounds:
         self._upper = slice(end - np.count_nonzero(has_upper), end)
         self._level = np.concatenate([program.lower[: self._count], -program.upper[self._upper]])
         stakes, temper = self.each(program.worth), _TEMPER_ON_CURVES if program.positive.any() else _TEMPER
-        self.bias = (stakes / (stakes.mean() if len(stakes) else 1.0)) ** temper
+        self.bias = np.maximum((stakes / (stakes.mean() if len(stakes) else 1.0)) ** temper, _LEAST_BIAS)
 
     def centre(self, gap: np.ndarray, pull: np.ndarray) -> float:
         """The barrier: the mean of the biased products."""

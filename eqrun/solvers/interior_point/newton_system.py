@@ -95,7 +95,7 @@ class NewtonSystem:
         if not len(rhs):
             return small.restore(rhs, push)
         solution, error = self._iterate(small, rhs, tolerance)
-        if not error <= 10 * tolerance and not self._needs_lu:
+        if not error <= 10 * tolerance and not (self._needs_lu or self._program.is_symmetric):
             self._precondition, self._directions = self._factor_lu(small), []
             solution, error = self._iterate(small, rhs, tolerance)
         while not error <= 10 * tolerance and self._held is None and self._row_share < _LARGEST_ROW_SHARE:

@@ -14,7 +14,7 @@ from eqrun.solvers.interior_point.tangent import Tangent
 _TO_BOUNDARY = 0.998, 0.99, 0.95, 0.9, 0.8, 0.7  # the first that leaves the iterate central enough
 _CENTRAL = 0.1  # the least product over the mean
 _FURTHER = 0.3  # than the step goes, a corrector aims
-_AHEAD = 1e-6
+_AHEAD = 1e-6  # the least barrier, over the other errors
 _DRIFTING = 100.0  # price scales, from which on a multiplier may be on its way to infinity
 
 
@@ -54,7 +54,10 @@ class Stepper:
         primal, dual = self._lengths(affine, 1.0)
         centring, reach = min(_mean(products * _growth(affine, primal, dual)), 1.0) ** 3, min(primal, dual)
         # The barrier must not outrun the other errors: at the bounds they could no longer be mended.
-        centring = max(centring, 0.5 if tangent and tangent.lags else min(0.5, _AHEAD * distance / centre))
+        if tangent and tangent.lags:
+            centring = max(centring, 0.5)
+        elif distance > 100 * self._accuracy:
+            centring = max(centring, min(0.5, _AHEAD * distance / centre))
         # Where a market has no interior, its prices are the barrier over its rows' excess. So the two fall together.
         closed = 1 - min(centring, 0.5) * (largest(now.y / program.row_worth) > _DRIFTING)
         damping = reach**2 if reach < 0.1 else 1.0  # a short predictor says little about the second-order term
