@@ -70,7 +70,7 @@ def _fastest(problem: Problem, options: Options) -> Solution:
 
 
 def _routes_win(problem: Problem) -> bool:
-    """The whole problem's factor is heavy where many firms share a large network, or one whose times are linked.
+    """The whole problem's factor is heavy where many firms share a large network, or many links tie its times.
 
     Wheeling fees tie all of a zone's routes together, and leave shortest paths little to go by.
     """
@@ -80,9 +80,9 @@ def _routes_win(problem: Problem) -> bool:
     trades = np.isin(variables.role, (Role.SHIPMENT, Role.USE))
     users = abs(program.matrix[np.flatnonzero(rows.role == Role.TARIFF)]).sign() @ trades
     shared = np.maximum(users - 1, 0).sum()
-    linked = program.size > 2 * _ROUTES_ABOVE and np.any(variables.role == Role.LINK)
+    linked = program.size > 2 * _ROUTES_ABOVE and np.mean(variables.role == Role.LINK) > 0.01
     times = (int(variables.state.max()) + 1) * max(int(variables.slot.max()) + 1, 1)
-    return bool(shared > program.size / 3 and (linked or shared > _LARGE_NETWORK * times))
+    return bool(shared > 0.4 * program.size and (linked or shared > _LARGE_NETWORK * times))
 
 
 def _by_routes(problem: Problem, merger: Merger | None, options: Options) -> Solution:

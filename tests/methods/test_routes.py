@@ -8,6 +8,7 @@ from eqrun.methods.iterative.driver import Stalled
 from eqrun.methods.routes.master import Master
 from eqrun.methods.routes.paths import Paths
 from eqrun.synthetic.gas import gas
+from eqrun.synthetic.investment import investment
 from tests.random_markets import random_market
 from tests.random_networks import random_network
 from tests.random_systems import random_system
@@ -127,6 +128,7 @@ def test_routes_are_chosen_for_a_large_shared_network_alone():
 
     assert chosen(gas(100))
     assert not chosen(gas(13) | {"periods": [f"year{number}" for number in range(24)]})
+    assert not chosen(investment(64, 6))
     assert not chosen(gas(100, 1) | {"periods": [f"year{number}" for number in range(24)]})
 
 
@@ -146,6 +148,14 @@ def test_plain_solve_goes_on_with_the_whole_problem_if_routes_fail(monkeypatch):
 def test_a_limit_on_the_rounds_is_kept():
     with pytest.raises(eqrun.NotConverged, match="limit of 2 iterations"):
         by_routes(gas(13), max_iterations=2)
+
+
+def test_detours_within_the_room_are_marked():
+    """Node 0 reaches node 4 at 2 by node 1, at 3 by node 2, and at 9 by node 3."""
+    paths = Paths(np.array([0, 0, 0, 1, 2, 3]), np.array([1, 2, 3, 4, 4, 4]), np.ones(6), 5)
+    cost, toll = np.array([0.0, *[np.inf] * 4]), np.array([1.0, 2, 8, 1, 1, 1])
+    paths.search(cost, toll, np.zeros(5))
+    assert paths.detours(cost, toll, np.array([0.0, 0, 0, 0, 2])).tolist() == [True, True, False, True, True, False]
 
 
 def test_only_the_circle_that_gains_is_marked():

@@ -50,7 +50,10 @@ class Master:
 
     def _solve(self, program: Program, effort: Effort, near: Point | None, back: float) -> tuple[Point, int]:
         if self._options.solver in (None, "mcp"):
-            outcome = InteriorPoint(program, effort).solve(near=near, back=back)
+            solver = InteriorPoint(program, effort)
+            outcome = solver.solve(near=near if back < 1 else None, back=back)
+            if outcome.ending is Ending.STOPPED and near and back < 1 and error(program, outcome.point) > USABLE:
+                outcome = solver.solve()
         else:
             outcome = open_session(program, self._options.solver, effort).solve()
         if outcome.ending is Ending.OUT_OF_TIME:

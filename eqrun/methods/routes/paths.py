@@ -65,6 +65,23 @@ class Paths:
             nodes = self._start[links]
         return used
 
+    def detours(self, cost: np.ndarray, toll: np.ndarray, room: np.ndarray) -> np.ndarray:
+        """Per link, whether it is on a path that joins a node's cheapest one, and costs at most its `room` more."""
+        room, nodes = room.copy(), np.flatnonzero(room)
+        for _ in range(_MOST_PASSES):
+            links = self._last[nodes]
+            links = links[links >= 0]
+            start, left = self._start[links], room[self._end[links]] / self._ratio[links]
+            if not len(nodes := np.unique(start[left > room[start]])):
+                break
+            np.maximum.at(room, start, left)
+        joins = np.flatnonzero(room[self._end])
+        offer, end = (cost[self._start[joins]] + toll[joins]) * self._ratio[joins], self._end[joins]
+        joins = joins[offer < cost[end] + room[end]]
+        used = self.links_to(self._start[joins])
+        used[joins] = True
+        return used
+
     def raise_to_netbacks(
         self, value: np.ndarray, toll: np.ndarray, nodes: np.ndarray, slack: np.ndarray
     ) -> np.ndarray:

@@ -11,6 +11,7 @@ from eqrun.problem.program import Point
 from eqrun.problem.trades import Trades, entries
 
 _PER_MARKET = 3  # new sales in a round, or as many as are made there: at high prices every firm would gain
+_FEW = 0.1  # new trades over those in the master, below which detours come too: the best path may soon be full
 _TRACE = 1e-8  # of the smallest market: a level that counts as none
 
 
@@ -108,6 +109,11 @@ class Pricing:
         ends = np.concatenate([self._seller[sales], self._seller[gains & ~new], np.flatnonzero(saving > least)])
         found = np.append(self._links[self._paths.links_to(ends)], self._sales[sales])
         found = np.union1d(found[~working[found]], self._missing(circling, working))
+        if 0 < len(found) < _FEW * np.count_nonzero(working & self.optional):
+            room = np.where(saving > least, saving, 0.0) * program.row_worth
+            np.maximum.at(room, self._seller[gains], (netback - y[self._seller])[gains])
+            more = np.append(self._links[self._paths.detours(cost, fee, room)], self._sales[gains])
+            found = np.union1d(found, more[~working[more]])
         largest = max(gain[sales].max(initial=0.0), saving.max(initial=0.0))
         return Priced(y, found, largest, margin / program.worth)
 

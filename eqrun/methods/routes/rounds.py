@@ -20,7 +20,8 @@ from eqrun.problem.structure import Part
 _FIRST_BARRIER, _LAST_BARRIER = 1e-4, 3e-12
 _EARLY_BARRIER, _EARLY_GAIN = 3e-9, 0.3  # a round above both is an early one; gains are shares of the price scale
 _HOPELESS = 0.05  # the loss per unit at which an early round drops an idle trade
-_BACK = 1e-3, 0.3  # the least and the most of the way to a cold start: the share of the variables that are new
+# New variables as a share of the master's. A round starts that share of the way back to a cold start.
+_LEAST_BACK, _NEARLY_DONE = 1e-3, 2e-3
 
 
 def rounds(scaled: Problem, original: Problem, options: Options) -> Steps:
@@ -41,12 +42,14 @@ def rounds(scaled: Problem, original: Problem, options: Options) -> Steps:
         yield Step(forced.restore(Point(point.x, priced.y)), {"gain": priced.gain, "added": len(priced.routes), **log})
         # The rows that were in the master keep their multipliers, which fit its other variables.
         near = Point(point.x, np.where(problem.program.pattern @ (point.x != 0) > 0, point.y, priced.y))
-        back = float(np.clip(len(priced.routes) / max(log["columns"], 1), *_BACK))
+        new = len(priced.routes) / max(log["columns"], 1)
+        back = min(max(new, _LEAST_BACK), 1.0)
         if len(priced.routes):
             if effort.centre > _EARLY_BARRIER and priced.gain > _EARLY_GAIN:
                 master.drop(priced.margin > np.maximum(10 * point.x, _HOPELESS))
             master.add(priced.routes)
-            effort = replace(effort, centre=effort.centre / 10 if effort.centre > _LAST_BARRIER else 0.0)
+            rough = effort.centre > _LAST_BARRIER and new > _NEARLY_DONE
+            effort = replace(effort, centre=effort.centre / 10 if rough else 0.0)
         elif effort.centre:
             effort = replace(effort, centre=0.0)
         elif master.shortfall.max(initial=0.0) > 10 * effort.accuracy:
