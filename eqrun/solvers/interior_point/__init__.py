@@ -18,7 +18,7 @@ from eqrun.solvers.session import Effort, Ending, Outcome
 
 _MOST_ITERATIONS = 200
 _PATIENCE = 25  # iterations without progress; near the end, a fifth of that
-_POLISH_AT = 1e-5  # an error from which the bounds that hold can mostly be told
+_POLISH_AT = 1e-4  # an error from which the bounds that hold can mostly be told
 _DIVERGED = 1e30
 _EXACT = 1e-8  # an accuracy from which on a polish is wanted
 _ROUGH_PRICES = 0.1  # the error in reduced costs that a stop on the central path may leave

@@ -1,5 +1,6 @@
 """One step: Mehrotra's predictor and corrector, and Gondzio's further correctors."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ class _Step(NamedTuple):
     y: np.ndarray
     gap: np.ndarray
     pull: np.ndarray
+    falls: tuple[float, float]  # the largest share by which a gap falls, and a pull
 
 
 class Stepper:
@@ -40,7 +42,9 @@ class Stepper:
             pull = (tangent.value + program.transpose @ now.y) / program.worth
             now = self._absorbing(now, pull)
         self._system.factor(now.x, bounds.total(now.pull / now.gap), slopes=tangent.slopes if tangent else None)
-        centre = max(bounds.centre(now.gap, now.pull), 1e-100)
+        products = now.gap * now.pull * bounds.bias
+        centre = max(_mean(products), 1e-100)
+        products /= centre
         distance = max(centre, largest(pull - bounds.net(now.pull)), largest(excess))
 
         def direction(target: np.ndarray | None, closed: float, tolerance: float) -> _Step:
@@ -48,11 +52,12 @@ class Stepper:
             push = -pull if target is None else bounds.net(target * now.pull) - pull
             x, y = self._system.solve(push, -closed * excess, max(tolerance * distance, self._accuracy / 1000))
             gap = bounds.inward(x) / now.gap
-            return _Step(x, y, gap, -1 - gap if target is None else target - 1 - gap)
+            change = -1 - gap if target is None else target - 1 - gap
+            return _Step(x, y, gap, change, (-gap.min(initial=0.0), -change.min(initial=0.0)))
 
-        affine, products = direction(None, 1.0, 0.1), now.gap * now.pull * bounds.bias / centre
+        affine = direction(None, 1.0, 0.1)
         primal, dual = self._lengths(affine, 1.0)
-        centring, reach = min(_mean(products * _growth(affine, primal, dual)), 1.0) ** 3, min(primal, dual)
+        centring, reach = np.clip(_mean_reached(products, affine)(primal, dual), 0.0, 1.0) ** 3, min(primal, dual)
         # The barrier must not outrun the other errors: at the bounds they could no longer be mended.
         if tangent and tangent.lags:
             centring = max(centring, 0.5)
@@ -61,16 +66,15 @@ class Stepper:
         # Where a market has no interior, its prices are the barrier over its rows' excess. So the two fall together.
         closed = 1 - min(centring, 0.5) * (largest(now.y / program.row_worth) > _DRIFTING)
         damping = reach**2 if reach < 0.1 else 1.0  # a short predictor says little about the second-order term
-        goal = centring / products
-        target = goal - damping * affine.gap * affine.pull
+        target = centring / products - damping * affine.gap * affine.pull
         step = direction(target, closed, 0.01)
         primal, dual = self._lengths(step, _TO_BOUNDARY[0])
         for _ in range(self._system.correctors):
             if min(primal, dual) > 0.9:
                 break
             # Aim further, and bring the products that would stray furthest back toward the goal.
-            reached = _growth(step, min(1.0, primal + _FURTHER), min(1.0, dual + _FURTHER))
-            target = target + np.maximum(np.clip(reached, goal / 10, goal * 10) - reached, -10 * goal)
+            reached = _reached(products, step, min(1.0, primal + _FURTHER), min(1.0, dual + _FURTHER))
+            target += np.maximum(np.clip(reached, centring / 10, centring * 10) - reached, -10 * centring) / products
             longer = direction(target, closed, 0.01)
             if sum(lengths := self._lengths(longer, _TO_BOUNDARY[0])) < 1.01 * (primal + dual):
                 break
@@ -82,7 +86,7 @@ class Stepper:
             self._system.mind_smaller_levels()
         if tangent:
             tangent.follow(x, centre)
-        return Iterate(x, y, now.gap * (1 + primal * step.gap), now.pull * (1 + dual * step.pull))
+        return Iterate(x, y, _moved(now.gap, step.gap, primal), _moved(now.pull, step.pull, dual))
 
     def _absorbing(self, now: Iterate, pull: np.ndarray) -> Iterate:
         """A curve can bend sharply at a bound. That bound's multiplier takes up what the last step did not foresee."""
@@ -92,23 +96,41 @@ class Stepper:
 
     def _lengths(self, step: _Step, share: float) -> tuple[float, float]:
         """How far the levels and the multipliers go: the whole step, or this share of the way to the nearest bound."""
-        primal, dual = (share / -change.min(initial=-share) for change in (step.gap, step.pull))
+        primal, dual = (share / max(fall, share) for fall in step.falls)
         return (primal, dual) if self._program.is_symmetric else (min(primal, dual),) * 2
 
     def _central_lengths(self, step: _Step, products: np.ndarray) -> tuple[float, float]:
         """A product far below the others blocks the next step, and the method can go round in circles."""
-        least = min(_CENTRAL, products.min(initial=1.0) / 2)
-        for share in _TO_BOUNDARY:
+        least, lengths = min(_CENTRAL, products.min(initial=1.0) / 2), self._lengths(step, _TO_BOUNDARY[0])
+        reached = _reached(products, step, *lengths)
+        low = np.flatnonzero(reached < least * _mean(reached))
+        if not len(low):
+            return lengths
+        mean, at_risk = _mean_reached(products, step), step._replace(gap=step.gap[low], pull=step.pull[low])
+        for share in _TO_BOUNDARY[1:]:
             lengths = self._lengths(step, share)
-            reached = products * _growth(step, *lengths)
-            if reached.min(initial=1.0) >= least * _mean(reached):
+            if _reached(products[low], at_risk, *lengths).min() >= least * mean(*lengths):
                 break
         return lengths
 
 
-def _growth(step: _Step, primal: float, dual: float) -> np.ndarray:
-    """Of each product."""
-    return (1 + primal * step.gap) * (1 + dual * step.pull)
+def _reached(products: np.ndarray, step: _Step, primal: float, dual: float) -> np.ndarray:
+    reached = _moved(products, step.gap, primal)
+    return _moved(reached, step.pull, dual)
+
+
+def _moved(values: np.ndarray, shares: np.ndarray, length: float) -> np.ndarray:
+    moved = shares * length
+    moved += 1
+    moved *= values
+    return moved
+
+
+def _mean_reached(products: np.ndarray, step: _Step) -> Callable[[float, float], float]:
+    """The mean of `_reached` as a function of the lengths, for products whose mean is 1."""
+    weighted, count = products * step.gap, max(len(products), 1)
+    by_gap, by_pull, by_both = weighted.sum(), products @ step.pull, weighted @ step.pull
+    return lambda primal, dual: 1 + (primal * by_gap + dual * by_pull + primal * dual * by_both) / count
 
 
 def _mean(values: np.ndarray) -> float:
