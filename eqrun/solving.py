@@ -142,6 +142,8 @@ def _certified(market: Market, solution: Solution, tolerance: float) -> tuple[So
     def residual_at(point: Point) -> float:
         if market.risk and isinstance(solution, RiskSolution):
             return certify_under_risk(market.risk, point, solution.tails)
+        if (known := solution.certified) and known.problem is problem and known.point is point:
+            return known.residual
         return certify(problem, point).residual
 
     if not solution.stopped:

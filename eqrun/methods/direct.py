@@ -16,7 +16,7 @@ from eqrun.problem.certificate import certify
 from eqrun.problem.labels import Role
 from eqrun.problem.presolve import Presolve
 from eqrun.problem.price_takers import merge_price_takers
-from eqrun.problem.problem import Infeasible, Problem, Solution, Unbounded
+from eqrun.problem.problem import Certified, Infeasible, Problem, Solution, Unbounded
 from eqrun.problem.program import Point, Program
 from eqrun.problem.scaling import Scaling
 from eqrun.problem.structure import Part, batches, components, parts
@@ -27,7 +27,7 @@ from eqrun.solvers.session import Effort, Ending, Outcome
 _FINISH = "mcp, going on from there"
 _MERGE_ABOVE = 2_000  # variables
 _SPLIT_ABOVE = 20_000  # variables
-_BATCH = 4_000  # variables: enough to hide the overhead of a solve, few enough to stay in the cache
+_BATCH = 4_000, 16_000  # variables: enough to hide the overhead of a solve, few enough to stay in the cache
 _LONG = 200_000  # variables; such a solve gets its own process, so that Ctrl-C and the time limit can end it
 _GRACE = 2.0  # seconds past the time limit, in which a worker can hand in its best point
 _NEAR = 1e-2  # a residual from which a few more interior-point steps finish the job
@@ -129,8 +129,9 @@ def solve_directly(problem: Problem, options: Options) -> Solution:
         with suppress(Infeasible, Unbounded):  # the whole problem explains that in each firm's own name
             solution = _solve(merger.problem, options)
             point = merger.restore(solution.point)
-            if solution.at_users_limit or certify(problem, point).residual <= options.tolerance:
-                return replace(solution, point=point)
+            residual = certify(problem, point).residual
+            if solution.at_users_limit or residual <= options.tolerance:
+                return replace(solution, point=point, certified=Certified(problem, point, residual))
     return _solve(problem, options)
 
 
@@ -151,7 +152,8 @@ def _solve(problem: Problem, options: Options) -> Solution:
     except STOPS as stop:
         stall = as_stall(stop, options)
     point, used = attempts.in_case_units(attempts.best), "+".join(dict.fromkeys(attempts.solvers))
-    return Solution(point, "interior", used, attempts.iterations, attempts.history, stall.reason, stall.at_users_limit)
+    ended = Solution(point, "interior", used, attempts.iterations, attempts.history, stall.reason, stall.at_users_limit)
+    return ended if stall.reason else replace(ended, certified=Certified(problem, point, float(attempts.errors.max())))
 
 
 def _solvers(problem: Problem, asked: str | None) -> list[str]:
@@ -181,5 +183,5 @@ def _independent_parts(problem: Problem) -> list[Part]:
         return [Part(np.arange(program.size), np.arange(len(program.rhs)))]
     piece, row_piece = components(program)
     sizes = np.bincount(piece)
-    batch = batches(sizes, _BATCH, np.zeros_like(sizes))
+    batch = batches(sizes, int(np.clip(program.size // 8, *_BATCH)), np.zeros_like(sizes))
     return parts(batch[piece], batch[np.maximum(row_piece, 0)])

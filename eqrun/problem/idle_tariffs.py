@@ -4,7 +4,7 @@ import numpy as np
 
 from eqrun.problem.labels import Agent, Role
 from eqrun.problem.problem import Problem
-from eqrun.problem.program import Point
+from eqrun.problem.program import Point, with_entries
 
 _HOPS = 4  # along a chain of unused arcs
 
@@ -12,7 +12,7 @@ _HOPS = 4  # along a chain of unused arcs
 def with_plain_idle_tariffs(problem: Problem, point: Point, tolerance: float) -> Point:
     """The operator's marginal cost or, where it has no capacity, the most that any firm would pay for some."""
     program, role = problem.program, problem.rows.role
-    sizes = abs(program.matrix)
+    sizes = with_entries(program.matrix, np.abs(program.matrix.data))
     # Room in a store is a service too. An empty one would otherwise show any tariff up to 0.
     stocks = sizes @ ((problem.variables.role == Role.LINK) & (problem.agent == Agent.STORAGE)) > 0
     if not (services := (role == Role.TARIFF) & ((problem.rows.block >= 0) | stocks)).any():

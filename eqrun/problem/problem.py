@@ -1,7 +1,7 @@
 """A program with its labels, and what a method hands back."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,14 @@ class Problem:
         return self.agents[self.variables.owner]
 
 
+class Certified(NamedTuple):
+    """What the certificate has said of this very point in this very problem, so that it need not be asked twice."""
+
+    problem: Problem
+    point: Point
+    residual: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """A method's best point, in the case's units. Whether it is an equilibrium is for the certificate to say."""
@@ -37,6 +45,7 @@ class Solution:
     price_path: np.ndarray | None = None  # rounds x market rows
     details: dict[str, Any] = field(default_factory=dict)  # the method's own entries for the summary
     warnings: list[str] = field(default_factory=list)
+    certified: Certified | None = None
 
 
 @dataclass(eq=False, repr=False)

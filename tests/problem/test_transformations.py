@@ -117,7 +117,7 @@ def test_independent_hours_solved_apart_give_the_same_prices(monkeypatch, progra
     together = eqrun.solve(case)
     programs_solved.clear()
     monkeypatch.setattr(direct, "_SPLIT_ABOVE", 0)
-    monkeypatch.setattr(direct, "_BATCH", 200)
+    monkeypatch.setattr(direct, "_BATCH", (200, 200))
     assert price_gap(eqrun.solve(case, workers=workers), together) < 1e-6
     assert all(program.size < together.summary["variables"] / 4 for program in programs_solved)
 
