@@ -97,6 +97,8 @@ def match(table: Table, other: Table, keys: Sequence[str]) -> np.ndarray:
 def _join(columns: list) -> Column:
     if not isinstance(columns[0], Coded):
         return np.concatenate(columns)
+    if all(column.names == columns[0].names for column in columns):
+        return Coded(np.concatenate([column.codes for column in columns]), columns[0].names)
     merged = Coded.of([name for column in columns for name in column.names])
     starts = np.cumsum([0, *(len(column.names) for column in columns[:-1])])
     return merged[np.concatenate([column.codes + start for column, start in zip(columns, starts, strict=True)])]

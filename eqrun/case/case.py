@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from eqrun.case.documents.sources import Sources
 from eqrun.case.model.fields import Grain, Varying
 from eqrun.case.model.time_order import Cycles, cycles
 from eqrun.case.model.timeline import NEGLIGIBLE, Timeline, years
-from eqrun.case.model.top_level import Spec
+from eqrun.case.model.top_level import SECTIONS, Spec
 from eqrun.case.model.values import Values
 from eqrun.errors import CaseError, Fault
 
@@ -52,13 +53,36 @@ class Case:
 
     def stack(self, values: Sequence[Varying | None], grain: Grain, absent: float = 0.0) -> np.ndarray:
         """Items x states x cells; items x 1 x 1 where nothing varies."""
-        if all(value is None or isinstance(value, (float, int)) for value in values):
+        if all(issubclass(kind, (float, int, NoneType)) for kind in set(map(type, values))):
             return np.array([absent if value is None else value for value in values], float).reshape(-1, 1, 1)
         resolved = [absent if value is None else self.values.resolve(value, grain) for value in values]
         array = np.empty((len(resolved), self.timeline.states, self.values.width(grain)))
         for row, value in zip(array, resolved, strict=True):
             row[...] = value
         return array
+
+    @cached_property
+    def given(self) -> dict[str, set[str]]:
+        """Per section, the fields that any of its parts sets. Most cases use few, and the rest need no work."""
+        return {
+            section: set().union(*[part.model_fields_set for part in getattr(self.spec, section).values()])
+            for section in SECTIONS
+        }
+
+    def field(self, section: str, field: str, grain: Grain, absent: float = 0.0) -> np.ndarray:
+        """One field of a section's parts, stacked. It is `absent` where it is None, or they have no such field."""
+        parts = getattr(self.spec, section).values()
+        if field in self.given[section]:
+            return self.stack([getattr(part, field) for part in parts], grain, absent)
+        default = vars(next(iter(parts))).get(field) if parts else None
+        return np.full((len(parts), 1, 1), absent if default is None else default, dtype=float)
+
+    def sets(self, section: str, field: str) -> np.ndarray:
+        """Parts x 1 x 1: whether each sets the field itself."""
+        parts = getattr(self.spec, section).values()
+        if field not in self.given[section]:
+            return np.zeros((len(parts), 1, 1), dtype=bool)
+        return np.array([field in part.model_fields_set for part in parts], dtype=bool)[:, None, None]
 
     @cached_property
     def hours(self) -> np.ndarray:

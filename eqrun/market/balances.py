@@ -89,10 +89,14 @@ class Balances:
     def load_fee(self, reading: Reading, place: np.ndarray) -> np.ndarray:
         """Per block, the wheeling fee on one unit of load."""
         timeline = self.builder.timeline
+        if not len(self._nodes):
+            return np.zeros((len(place), timeline.states, len(timeline.blocks)))
         fees = reading.price(self._node_rows[self._node[place]], Grain.SLOT) * timeline.load
         return np.add.reduceat(fees, np.flatnonzero(timeline.slot == 0), axis=2) / timeline.slots_in
 
     def tables(self, reading: Reading) -> dict[str, Table]:
+        if not len(self._nodes):
+            return {}
         fee = reading.price(self._node_rows[:-1], Grain.SLOT)
         return {"wheeling_fees": reading.table(self._nodes.keys, Grain.SLOT, fee=fee)}
 

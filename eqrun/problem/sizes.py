@@ -18,30 +18,36 @@ def local_units(
     unit[consumption] = np.minimum(unit[consumption], _market_sizes(program, np.flatnonzero(consumption)))
     matrix, rhs = program.matrix, program.rhs
     plus, minus = (with_entries(matrix, np.maximum(sign * matrix.data, 0.0)) for sign in (1.0, -1.0))
-    sizes, row = np.abs(matrix.data), np.repeat(np.arange(len(rhs), dtype=np.int32), np.diff(matrix.indptr))
-    rises, falls = (moves & (role != Role.IMBALANCE) for moves in (program.upper > 0, program.lower < 0))
+    free, inequality, entries = role != Role.IMBALANCE, program.inequality, np.diff(matrix.indptr)
+    rises, falls = (program.upper > 0) & free, (program.lower < 0) & free
     # An inequality's slack takes up whatever is left, so only what presses against it is bounded.
-    pressing = ~program.inequality[row] | (matrix.data > 0)
+    sizes = np.where(np.repeat(inequality, entries), plus.data, np.abs(matrix.data))
+    needs, has = np.maximum(-rhs, 0.0), np.maximum(rhs, 0.0)
     for _ in range(_PASSES):
         up, down = unit * rises, unit * falls
-        takes = plus @ up + minus @ down + np.maximum(-rhs, 0.0)
-        gives = minus @ up + plus @ down + np.maximum(rhs, 0.0)
-        passes = np.where(np.minimum(takes, gives) > 0, np.minimum(takes, gives), np.maximum(takes, gives))
+        takes, gives = plus @ up + minus @ down + needs, minus @ up + plus @ down + has
+        passes = np.minimum(takes, gives)
+        passes = np.where(passes > 0, passes, np.maximum(takes, gives))
         row_unit = np.where(passes > 0, np.minimum(row_unit, passes), row_unit)
-        room = np.where(program.inequality, gives, passes)
-        np.minimum.at(unit, matrix.indices, np.where(pressing, np.where(room > 0, room, np.inf)[row] / sizes, np.inf))
+        room = np.where(inequality, gives, passes)
+        most = np.repeat(np.where(room > 0, room, np.inf), entries)
+        with np.errstate(divide="ignore"):
+            most /= sizes
+        if not (tighter := np.flatnonzero(most < unit.take(matrix.indices))).size:
+            break
+        np.minimum.at(unit, matrix.indices[tighter], most[tighter])
     return unit, row_unit
 
 
 def _market_sizes(program: Program, consumption: np.ndarray) -> np.ndarray:
     """A steep curve has a small unit, so that an error in quantity is no larger in price."""
-    slope, level = program.slopes.diagonal(), np.abs(program.cost)
-    most = np.full(program.size, np.inf)
+    slope, level = program.slopes.diagonal()[consumption], np.abs(program.cost[consumption])
+    most = np.full(len(consumption), np.inf)
     np.divide(level, slope, out=most, where=(slope > 0) & (level > 0))
-    level = np.maximum(program.worth, _LOWEST_PRICE * level)
+    level = np.maximum(program.worth[consumption], _LOWEST_PRICE * level)
     if program.positive.any():
-        usual, curved = program.start(), program.positive
-        most[curved], level[curved] = usual[curved], np.abs(program.mapping(usual))[curved]
-        slope = program.jacobian(usual).diagonal()
+        usual, curved = program.start(), program.positive[consumption]
+        most[curved], level[curved] = usual[consumption[curved]], np.abs(program.mapping(usual))[consumption[curved]]
+        slope = program.jacobian(usual).diagonal()[consumption]
     with np.errstate(divide="ignore"):
-        return np.minimum(most[consumption], _RESPONSE * level[consumption] / np.abs(slope[consumption]))
+        return np.minimum(most, _RESPONSE * level / np.abs(slope))

@@ -30,19 +30,23 @@ def settle(market: Market, reading: Reading) -> Accounts:
     buying = problem.agent == Agent.CONSUMERS
     # A resource's keeper has no costs: a buy-out is money that it takes.
     spent[buying | (problem.variables.role == Role.SALE) | (problem.agent == Agent.RESOURCE)] = 0.0
-    shortfall = market.contracts.shortfall
-    penalties = spent[shortfall[shortfall >= 0]].sum()
-    taxed, taxes = market.resources.taxes(reading)
-    fixed_costs = np.pad(market.plants.fixed_costs, (0, len(agents) - len(market.plants.fixed_costs)))
-    total_cost = spent.sum() + fixed_costs.sum() - penalties - taxed[~buying].sum()
+    penalties, taxed, plants = 0.0, 0.0, market.plants
+    if market.contracts:
+        penalties = spent[market.contracts.shortfall[market.contracts.shortfall >= 0]].sum()
+    if market.resources:
+        by_variable, taxes = market.resources.taxes(reading)
+        taxed = by_variable[~buying].sum()
+    fixed_costs = np.bincount(plants.items.owner, plants.fixed_costs, len(agents))
+    total_cost = spent.sum() + fixed_costs.sum() - penalties - taxed
 
     services = (problem.rows.owner == MARKET) & (problem.rows.role != Role.CLEARING)
-    charges = x * (program.matrix.T @ (y * services)) * ~buying
+    charges = x * (program.transpose @ (y * services)) * ~buying
     receipts, delivery_fees, payments = market.sales.receipts(reading)
-    sells = np.isin(problem.agent, (Agent.FIRM, Agent.TRADER))
+    sells = (problem.agent == Agent.FIRM) | (problem.agent == Agent.TRADER)
     income, outlay = np.where(sells, receipts, -charges), np.where(sells, spent + charges + delivery_fees, spent)
     revenue = np.bincount(owner, income, len(agents)).astype(float)  # without any variable, it counts in integers
-    revenue[market.resources.items.owner] += taxes
+    if market.resources:
+        revenue[market.resources.items.owner] += taxes
     cost = np.bincount(owner, outlay, len(agents)) + fixed_costs
     profit = revenue - cost
 

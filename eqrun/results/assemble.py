@@ -1,25 +1,23 @@
 """From a method's solution to the summary and the tables."""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from eqrun._version import __version__
 from eqrun.case.model.fields import Grain
-from eqrun.market.demand.short_positions import short_positions
 from eqrun.market.market import Market
 from eqrun.problem.labels import MARKET
 from eqrun.problem.problem import Solution
-from eqrun.problem.risk.risk import RiskSolution
 from eqrun.results.accounts import settle
 from eqrun.results.result import FORMAT_VERSION, Result
-from eqrun.results.risk_tables import risk_results
-from eqrun.results.statistics.hidden_rents import hidden_rents
-from eqrun.results.statistics.limits import binding_limits
-from eqrun.results.statistics.tables import statistics_tables
+from eqrun.results.statistics.tables import STATISTICS, Statistics
 from eqrun.table import Coded, Table, concatenate
 
+_SMALL = 20_000  # variables
 _LIBRARIES = ("numpy", "scipy", "piqp", "qdldl", "highspy", "cvxpy")
 
 
@@ -57,16 +55,24 @@ def assemble(market: Market, solution: Solution, residual: float, summary: dict[
     with np.errstate(all="ignore"):  # an unconverged point may lie outside a curve's domain
         reading = market.read(solution.point)
         accounts = settle(market, reading)
-        tables = market.tables(reading) | {"firms": accounts.firms, "operators": accounts.operators}
-        derived = statistics_tables(market, reading, accounts, tables)
-        tables |= derived | {"binding_limits": binding_limits(market.case, tables, summary, hidden_rents(reading))}
-        doubts = market.storages.warnings(reading)
+        plain = market.tables(reading) | {"firms": accounts.firms, "operators": accounts.operators}
+        doubts = market.storages.warnings(reading) if market.storages else []
+    statistics = Statistics(market, reading, accounts, plain, summary)
+    # The statistics are seldom asked for in a study's many small solves. To wait for that would keep the problem in
+    # memory, which only a small one is worth.
+    waits = market.problem.program.size < _SMALL
+    tables: dict[str, Table | Callable[[], Table]] = {**plain}
+    tables |= {name: partial(statistics.table, name) if waits else statistics.table(name) for name in STATISTICS}
     certified = residual <= summary["tolerance"]
-    if certified:
+    if certified and market.conduct.kinked.any():
+        from eqrun.market.demand.short_positions import short_positions
+
         market.case.refuse(short_positions(market.kinks, reading, summary["tolerance"]))
-        if isinstance(solution, RiskSolution):
-            more, entries = risk_results(market, solution)
-            tables, summary = tables | more, summary | entries
+    if certified and market.risk:
+        from eqrun.results.risk_tables import risk_results
+
+        more, entries = risk_results(market, solution)
+        tables, summary = tables | more, summary | entries
     tables["iterations"] = _iterations(solution.history)
     if solution.price_path is not None:
         tables["price_path"] = _price_path(market, solution.price_path)

@@ -47,6 +47,10 @@ class Result:
     def __repr__(self) -> str:
         return f"Result({self.summary.get('name')!r}, status={self.status!r})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle gets the tables themselves, and not what they would be made from."""
+        return vars(self) | {"_tables": {name: columns(self, name) for name in self._tables}}
+
     def _repr_html_(self) -> str:
         return str(import_module(NOTEBOOK).result_html(self))
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from eqrun.case.case import Case
 from eqrun.market.market import Market
-from eqrun.market.risk.attitudes import attitudes, mentions_risk
+from eqrun.market.risk.attitudes import attitudes
 from eqrun.problem.labels import Agent
+from eqrun.problem.problem import Solution
 from eqrun.problem.program import Point
 from eqrun.problem.risk.risk import Found, Risk, RiskSolution
 from eqrun.results.accounts import settle
@@ -16,18 +16,17 @@ from eqrun.table import Coded, Table, concatenate, length
 _PER_EQUILIBRIUM = ("prices", "expansions", "risk_values")
 
 
-def risk_table_names(case: Case, starts: int | None) -> list[str]:
-    """The tables that a solve writes beside the usual ones."""
-    if not mentions_risk(case):
-        return []
+def risk_table_names(starts: int | None) -> list[str]:
+    """The tables that a solve writes beside the usual ones, if its case mentions risk."""
     searched = ["equilibria", *(f"equilibria_{name}" for name in _PER_EQUILIBRIUM)]
     return ["risk_values", "risk_probabilities", "scenario_profits", *(searched if starts else [])]
 
 
-def risk_results(market: Market, solution: RiskSolution) -> tuple[dict[str, Table], dict[str, Any]]:
+def risk_results(market: Market, solution: Solution) -> tuple[dict[str, Table], dict[str, Any]]:
     """The tables, and the entries of the summary."""
     risk = market.risk
-    assert risk
+    if not (risk and isinstance(solution, RiskSolution)):
+        return {}, {}
     tables = risk_tables(market, risk, solution.point, solution.tails)
     premia = risk.profits(solution.point) * (
         risk.forks.probability - risk.forks.adjusted(risk.odds_by_owner(solution.tails))

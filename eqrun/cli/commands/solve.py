@@ -53,16 +53,19 @@ def command(
       3  the case is infeasible or unbounded
       4  not converged; the best point is in DIR.unconverged
     """
+    from eqrun.market.risk.attitudes import mentions_risk
     from eqrun.results.folder import beside
     from eqrun.results.result import SOLVE_TABLES
-    from eqrun.results.risk_tables import risk_table_names
     from eqrun.solving import solve
 
     try:
         with progress("reading", quiet) as shown, without_banners(method["solver"]):
             case = load_case(case_file, assignments, competition)
             tables = [*SOLVE_TABLES, "iterations", *["price_path"] * method["price_path"]]
-            tables += risk_table_names(case, method["starts"])
+            if mentions_risk(case):
+                from eqrun.results.risk_tables import risk_table_names
+
+                tables += risk_table_names(method["starts"])
             folder = study_folder(output, Path(case_file).stem, "solve", case.locate.files, tables)
             shown.say("solving")
             result = solve(

@@ -34,21 +34,21 @@ class Arcs:
         sides = [(item, node, amount) for item, arc in enumerate(arcs) for node, amount in arc.byproducts.items()]
         maker = np.array([item for item, _, _ in sides], dtype=int)
         outlet = np.array([places.at(node, arcs[item].commodity) for item, node, _ in sides], dtype=int)
-        np.logical_and.at(users, maker, balances.may_take(outlet))
+        if sides:
+            np.logical_and.at(users, maker, balances.may_take(outlet))
         self._flow = Rates(builder, "arcs", items, Role.SERVICE, users.any(axis=1)[:, None, None])
 
         is_two_way = np.array([arc.two_way for arc in arcs], dtype=bool)
         self._two_way = both = np.flatnonzero(is_two_way)
         returning = Items(items[both].keys, items.owner[both], self._end[both])
-        forward, backward = self._directions(builder, returning)
+        forward, backward = self._directions(builder, returning) if len(both) else (self._flow.index, both)
         meter = np.concatenate([np.arange(len(arcs)), both])
         flows = np.concatenate([forward, backward]) if len(both) else forward
-        add_running_costs(builder, flows, [arcs[arc] for arc in meter], part_of(self._flow.measure, meter))
+        add_running_costs(builder, flows, "arcs", part_of(self._flow.measure, meter), meter)
         self.metered = Metered("arcs", arcs, items, self._flow.installed, flows, meter)
 
         arc, firm = np.nonzero(users)
-        kept = 1 - case.stack([arc.loss for arc in arcs], Grain.SLOT)
-        kept = kept * case.stack([arc.efficiency for arc in arcs], Grain.SLOT)
+        kept = (1 - case.field("arcs", "loss", Grain.SLOT)) * case.field("arcs", "efficiency", Grain.SLOT)
         self._shippers = items[arc].used_by(firm, places.firms)
         bounds = np.where(self._flow.reverses[arc, None, None], -np.inf, 0.0), np.inf
         self._shipments = builder.variables("shipment", self._shippers, Grain.SLOT, Role.SHIPMENT, bounds)
@@ -56,10 +56,13 @@ class Arcs:
         self._transport.sell(arc, self._shipments)
         balances.take(self._shipments, firm, origin[arc])
         balances.give(self._shipments, firm, self._end[arc], kept[arc])
-        side, user = np.nonzero(users[maker])
-        shipment = (np.cumsum(users).reshape(users.shape) - 1)[maker[side], user]
-        amounts = case.stack([amount for _, _, amount in sides], Grain.SLOT)
-        balances.give(self._shipments[shipment], user, outlet[side], amounts[side])
+        if sides:
+            side, user = np.nonzero(users[maker])
+            shipment = (np.cumsum(users).reshape(users.shape) - 1)[maker[side], user]
+            amounts = case.stack([amount for _, _, amount in sides], Grain.SLOT)
+            balances.give(self._shipments[shipment], user, outlet[side], amounts[side])
+        if not len(both):
+            return
 
         self._returners = np.flatnonzero(is_two_way[arc])
         arc, firm = arc[self._returners], firm[self._returners]
@@ -85,15 +88,17 @@ class Arcs:
 
     def tables(self, reading: Reading) -> dict[str, Table]:
         quantity, backward = reading.level(self._shipments), np.zeros(self._shipments.shape)
-        backward[self._returners] = reading.level(self._returns)
-        flow, both = reading.level(self._flow.index), self._two_way
-        net = np.zeros(flow[both].shape)
-        np.add.at(net, self._returned_on, quantity[self._returners] - backward[self._returners])
-        flow[both] = reading.derived(net, about=self._flow.index[both])
+        flow, both, tariffs = reading.level(self._flow.index), self._two_way, self._transport.tariffs(reading)
+        if len(both):
+            backward[self._returners] = reading.level(self._returns)
+            net = np.zeros(flow[both].shape)
+            np.add.at(net, self._returned_on, quantity[self._returners] - backward[self._returners])
+            flow[both] = reading.derived(net, about=self._flow.index[both])
+            tariffs = concatenate([tariffs, self._back_transport.tariffs(reading)])
         return self._flow.tables(reading) | {
             "flows": flows_table(reading, self._items, self._end, flow, self._flow.rent(reading)),
             "shipments": reading.table(self._shippers.keys, Grain.SLOT, quantity=quantity, backward=backward),
-            "tariffs": concatenate([self._transport.tariffs(reading), self._back_transport.tariffs(reading)]),
+            "tariffs": tariffs,
         }
 
 

@@ -34,9 +34,7 @@ class Converters:
         users = balances.may_take(place) & places.admitted(converters)[converter]
         used = users.sum(axis=1) > 0
         self._intake = builder.variables("input", self._inputs, Grain.SLOT, Role.SERVICE, where=used[:, None, None])
-        add_running_costs(
-            builder, self._intake, [converters[item] for item in converter], builder.measure(self._inputs, Grain.SLOT)
-        )
+        add_running_costs(builder, self._intake, "converters", builder.measure(self._inputs, Grain.SLOT), converter)
         self._conversion = Service(builder, "conversion", self._inputs, self._intake)
 
         running = np.bincount(converter, used, len(names))[:, None, None] > 0

@@ -36,7 +36,7 @@ class Lines:
         names, lines = list(case.spec.lines), list(case.spec.lines.values())
 
         def values(field: str, absent: float = 0.0) -> np.ndarray:
-            return case.stack([getattr(line, field) for line in lines], Grain.SLOT, absent)
+            return case.field("lines", field, Grain.SLOT, absent)
 
         origin, self._end = places.of(lines, "origin"), places.of(lines, "to")
         self._items = items = Items({"line": Coded.of(names)}, balances.operator[places.zone[origin]], origin)

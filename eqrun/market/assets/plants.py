@@ -25,13 +25,16 @@ class Plants:
         firm, place = places.firm([plant.firm for plant in plants]), places.of(plants)
         self.items = Items({"plant": Coded.of(list(case.spec.plants))}, firm, place)
         self.output = Rates(builder, "plants", self.items, Role.PRODUCTION)
-        add_running_costs(builder, self.output.index, plants, self.output.measure)
-        add_depletion_costs(builder, self.items, self.output.index, self.output.measure)
+        add_running_costs(builder, self.output.index, "plants", self.output.measure)
+        if "depletion_cost" in case.given["plants"]:
+            add_depletion_costs(builder, self.items, self.output.index, self.output.measure)
         balances.give(self.output.index, firm, place)
         each = np.arange(len(plants))
         self.metered = Metered("plants", plants, self.items, self.output.installed, self.output.index, each)
-        fixed = case.stack([plant.fixed_cost for plant in plants], Grain.SLOT) * builder.weight[Grain.SLOT]
-        self.fixed_costs = np.bincount(firm, fixed.sum(axis=(1, 2)), len(places.firms))
+        fixed = case.field("plants", "fixed_cost", Grain.SLOT)
+        self.fixed_costs = np.zeros(len(plants))  # expected and discounted
+        if fixed.any():
+            self.fixed_costs = (fixed * builder.weight[Grain.SLOT]).sum(axis=(1, 2))
 
     def tables(self, reading: Reading) -> dict[str, Table]:
         places, place = reading.builder.places, self.items.place

@@ -7,15 +7,13 @@
 The multiplier of the upper limit is the asset's rent.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from eqrun.case.model.assets import Asset, CurvedAsset
 from eqrun.case.model.fields import Grain
+from eqrun.case.validation.asset_rules import RAMPS
 from eqrun.errors import Fault
-from eqrun.market.assets.cost_curves import add_golombek_costs, add_power_costs
 from eqrun.market.building.builder import Builder, Measure
 from eqrun.market.building.items import Items, Values
 from eqrun.market.building.reading import Reading
@@ -27,14 +25,22 @@ from eqrun.problem.labels import Role
 from eqrun.table import Table
 
 _RATES = {"plants": "output", "arcs": "flow", "converters": "output", "storages": "discharge"}
+_CURVES = ("golombek_cost", "power_cost", "depletion_cost")
 
 
-def add_running_costs(builder: Builder, rates: np.ndarray, assets: Sequence[Asset], measure: Measure) -> None:
-    weight = builder.weight[Grain.SLOT]
-    builder.add_cost(rates, weight * builder.case.stack([asset.cost for asset in assets], Grain.SLOT))
-    quadratic = builder.case.stack([asset.quadratic_cost for asset in assets], Grain.SLOT)
-    builder.slopes.add(rates, rates, 2 * weight * quadratic)
-    add_power_costs(builder, rates, [getattr(asset, "power_cost", None) for asset in assets], measure)
+def add_running_costs(
+    builder: Builder, rates: np.ndarray, section: str, measure: Measure, asset: np.ndarray | slice = slice(None)
+) -> None:
+    """`asset` says whose each of the rates is, unless each of the section's assets has one."""
+    case, weight = builder.case, builder.weight[Grain.SLOT]
+    builder.add_cost(rates, weight * case.field(section, "cost", Grain.SLOT)[asset])
+    if "quadratic_cost" in case.given[section]:
+        builder.slopes.add(rates, rates, 2 * weight * case.field(section, "quadratic_cost", Grain.SLOT)[asset])
+    if "power_cost" in case.given[section]:
+        from eqrun.market.assets.cost_curves import add_power_costs
+
+        costs = [part.power_cost for part in getattr(case.spec, section).values()]
+        add_power_costs(builder, rates, [costs[item] for item in np.arange(len(costs))[asset]], measure)
 
 
 class Rates:
@@ -53,7 +59,8 @@ class Rates:
         most, least = Limit(self.installed, self._availability), Limit(self.installed, share, -1.0)
         maximum = self._values("maximum")
         highest = np.minimum(most.bound, maximum)
-        self.lowest = lowest = met(least.floor(minimum, self._given("minimum"), self._given("minimum_share")), highest)
+        floor = least.floor(minimum, builder.case.sets(section, "minimum"), builder.case.sets(section, "minimum_share"))
+        self.lowest = lowest = met(floor, highest)
         self._check(highest, least.moves & (share > self._availability))
         self.reverses: np.ndarray = lowest.min(axis=(1, 2), initial=0.0) < 0
 
@@ -66,12 +73,18 @@ class Rates:
         self.index = builder.variables(_RATES[section], items, Grain.SLOT, role, bounds, where, measure)
         self._limit = most.add_rows(builder, "capacity", items, self.index, measure, where=~steep)
         least.add_rows(builder, "minimum_share", items, self.index, measure)
-        if section != "storages":
+        if not builder.case.given[section].isdisjoint(RAMPS):
             add_ramps(builder, items, self._assets, self.index, self.installed, measure)
+        self._steep = np.flatnonzero(steep.any(axis=(1, 2)))
+        if len(self._steep):
+            self._add_headroom(most, golombek, steep)
 
-        # A Golombek cost is a function of the headroom: rate + headroom = availability x installed.
-        self._steep = some = np.flatnonzero(steep.any(axis=(1, 2)))
-        items, steep, measure = items[some], steep[some], part_of(measure, some)
+    def _add_headroom(self, most: Limit, golombek: np.ndarray, steep: np.ndarray) -> None:
+        """A Golombek cost is a function of the headroom: rate + headroom = availability x installed."""
+        from eqrun.market.assets.cost_curves import add_golombek_costs
+
+        builder, some = self.builder, self._steep
+        items, steep, measure = self._items[some], steep[some], part_of(self.measure, some)
         rows = builder.rows("capacity", items, Grain.SLOT, Role.LIMIT, most.existing[some], steep, measure)
         self._headroom = builder.variables("headroom", items, Grain.SLOT, Role.HEADROOM, where=steep, measure=measure)
         builder.matrix.add(rows, self.index[some], 1.0)
@@ -81,16 +94,15 @@ class Rates:
 
     def _values(self, field: str) -> np.ndarray:
         """0 for a field that this kind of asset lacks."""
-        return self.builder.case.stack([getattr(asset, field, None) for asset in self._assets], Grain.SLOT)
-
-    def _given(self, field: str) -> np.ndarray:
-        return np.array([field in asset.model_fields_set for asset in self._assets], dtype=bool)[:, None, None]
+        return self.builder.case.field(self._section, field, Grain.SLOT)
 
     def rent(self, reading: Reading) -> np.ndarray:
         """Per unit, what the capacity limit is worth."""
         rent = np.maximum(reading.margin(self.index, Grain.SLOT), 0.0)
-        rent[self._limit.some] += np.maximum(reading.price(self._limit.rows, Grain.SLOT), 0.0)
-        rent[self._steep] += np.maximum(-reading.margin(self._headroom, Grain.SLOT), 0.0)
+        if len(self._limit.some):
+            rent[self._limit.some] += np.maximum(reading.price(self._limit.rows, Grain.SLOT), 0.0)
+        if len(self._steep):
+            rent[self._steep] += np.maximum(-reading.margin(self._headroom, Grain.SLOT), 0.0)
         return rent
 
     def tables(self, reading: Reading) -> dict[str, Table]:
@@ -119,10 +131,9 @@ class Rates:
                 fault(item, field, f"the minimum, {low[worst]:g}, is above the {limit}, {high[worst]:g}")
             else:
                 fault(item, "minimum_share", "is above `availability`, so nothing could be installed")
-        for item, asset in enumerate(self._assets):
-            if not isinstance(asset, CurvedAsset):
-                continue
-            curves = [field for field in ("golombek_cost", "power_cost", "depletion_cost") if getattr(asset, field, 0)]
+        in_use = [field for field in _CURVES if field in self.builder.case.given[self._section]]
+        for item, asset in enumerate(self._assets if in_use else ()):
+            curves = [field for field in in_use if getattr(asset, field)]
             if asset.golombek_cost and np.isinf(self.installed.existing[item]).any():
                 fault(item, "golombek_cost", "needs a finite `capacity`")
             if curves and lowest[item].min() < 0:

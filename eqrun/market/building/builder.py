@@ -1,8 +1,7 @@
 """Collects the components' variables and rows into one labelled sparse problem."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,59 +36,69 @@ class Cost(NamedTuple):
 
 
 class _Side:
-    """The variables, or the rows."""
+    """The variables, or the rows. A family's labels stay as small as they came until the whole column is written."""
 
     def __init__(self) -> None:
         self.count = 0
         self.families: list[Family] = []
-        self.columns: dict[str, list[np.ndarray]] = defaultdict(list)
+        self._parts: list[tuple[slice, np.ndarray, dict[str, Values]]] = []
 
     def append(
         self, what: str, items: Items, grain: Grain, where: np.ndarray, columns: dict[str, Values]
     ) -> np.ndarray:
-        count = int(np.count_nonzero(where))
+        span = slice(self.count, self.count + int(np.count_nonzero(where)))
         index = np.full(where.shape, -1, dtype=np.int32)
-        index[where] = np.arange(self.count, self.count + count, dtype=np.int32)
-        self.count += count
+        index[where] = np.arange(span.start, span.stop, dtype=np.int32)
+        self.count = span.stop
         self.families.append(Family(what, items, grain, index))
-        for name, values in columns.items():
-            if count or name not in self.columns:
-                everywhere = spread(values, where.shape)
-                self.columns[name].append(everywhere.ravel() if count == where.size else everywhere[where])
+        if span.stop > span.start:
+            self._parts.append((span, where, columns))
         return index
 
-    def take(self, name: str) -> np.ndarray:
-        return np.concatenate(self.columns.pop(name))
+    def take(self, name: str, kind: type = float) -> np.ndarray:
+        column: np.ndarray = np.empty(self.count, kind)
+        for span, where, columns in self._parts:
+            if span.stop - span.start == where.size:
+                column[span].reshape(where.shape)[...] = columns.pop(name)
+            else:
+                column[span] = spread(columns.pop(name), where.shape)[where]
+        return column
 
-    def labels(self) -> Labels:
+    def labels(self, counts: dict[str, int]) -> Labels:
         """Until the whole problem is known, `least` is the size that is worth 1 per hour."""
-        return Labels(*(_narrowed(self.take(field.name)) for field in fields(Labels)))
+        # Labels are a third of a large problem's memory, and most are small numbers.
+        whole = {name: self.take(name, np.int16 if count <= 2**14 else np.int32) for name, count in counts.items()}
+        sizes = {"unit": self.take("unit"), "worth": self.take("worth"), "least": self.take("least", np.float32)}
+        return Labels(role=self.take("role", np.int8), **whole, **sizes)
 
 
-def _narrowed(labels: np.ndarray) -> np.ndarray:
-    """Labels are a third of a large problem's memory, and most are small numbers."""
-    return labels.astype(np.int16) if labels.dtype == np.int32 and labels.max(initial=0) < 2**14 else labels
+def _kept(kept: np.ndarray, shape: tuple[int, ...], *parts: Values) -> tuple[np.ndarray, ...]:
+    """Each part's entries where `kept` holds, once all are spread to `shape`."""
+    if (count := np.count_nonzero(kept)) == kept.size:
+        return tuple(spread(part, shape).ravel() for part in parts)
+    if not count:
+        return tuple(np.zeros(0, np.asarray(part).dtype) for part in parts)
+    return tuple(spread(part, shape)[kept] for part in parts)
 
 
 class _Entries:
     """A sparse matrix in the making."""
 
     def __init__(self) -> None:
-        self.parts = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
+        self.parts: list[tuple[np.ndarray, ...]] = [(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))]
 
     def add(self, rows: np.ndarray, columns: np.ndarray, values: Values) -> None:
         """Broadcasts its arguments and skips what is absent."""
         if not (rows.size and columns.size):
             return
         shape = np.broadcast(rows, columns, values).shape
-        rows, columns, values = (spread(part, shape) for part in (rows, columns, values))
-        kept = (rows >= 0) & (columns >= 0) & (values != 0)
-        self.parts.append((rows[kept], columns[kept], values[kept]))
+        self.parts.append(_kept((rows >= 0) & (columns >= 0) & (values != 0), shape, rows, columns, values))
 
     def take(self, shape: tuple[int, int]) -> sp.csr_array:
         rows, columns, values = map(np.concatenate, zip(*self.parts, strict=True))
         self.parts.clear()
-        matrix = sp.csr_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=shape)
+        places = rows.astype(np.int32, copy=False), columns.astype(np.int32, copy=False)
+        matrix = sp.csr_array((values, places), shape=shape)
         matrix.eliminate_zeros()
         return matrix
 
@@ -148,12 +157,12 @@ class Builder:
         where: Values = True,
         measure: Measure | None = None,
     ) -> np.ndarray:
-        if not len(items) and self._variables.count:
+        if not len(items) and self._variables.families:
             return self._none(grain)
         lower, upper = bounds
         measure = measure or self.measure(items, grain, np.maximum(np.abs(lower), np.abs(upper)))
         columns = self._labels(items, grain, role, measure)
-        columns |= {"lower": np.asarray(lower, float), "upper": np.asarray(upper, float)}
+        columns |= {"lower": lower, "upper": upper}
         return self._variables.append(what, items, grain, self._spread(where, items, grain), columns)
 
     def rows(
@@ -168,21 +177,23 @@ class Builder:
         inequality: bool = False,
     ) -> np.ndarray:
         """Rows are equalities, or `<= rhs`."""
-        if not len(items) and self._rows.count:
+        if not len(items) and self._rows.families:
             return self._none(grain)
         columns = self._labels(items, grain, role, measure or self.measure(items, grain))
-        columns |= {"rhs": np.asarray(rhs, float), "inequality": inequality}
+        columns |= {"rhs": rhs, "inequality": inequality}
         return self._rows.append(what, items, grain, self._spread(where, items, grain), columns)
 
     def add_cost(self, variables: np.ndarray, money: Values) -> None:
         """Adds a constant, in expected and discounted money, to F. The second of three axes is the paying state."""
-        if variables.size:
+        if variables.size and np.count_nonzero(money):
             state = np.arange(self.timeline.states, dtype=np.int32)[:, None] if variables.ndim == 3 else -1
-            parts = variables, state, money
-            self._costs.append(Cost(*(spread(part, variables.shape)[variables >= 0] for part in parts)))
+            self._costs.append(Cost(*_kept(variables >= 0, variables.shape, variables, state, money)))
 
     def finish(self) -> Problem:
-        variables, rows = self._variables.labels(), self._rows.labels()
+        timeline, places = self.timeline, self.places
+        counts = {"owner": len(self.agents), "zone": places.count, "region": len(places.nodes)}
+        counts |= {"state": timeline.states, "block": len(timeline.blocks), "slot": len(timeline.block)}
+        variables, rows = self._variables.labels(counts), self._rows.labels(counts)
         size, height = self._variables.count, self._rows.count
         cost = np.zeros(size)
         for part in self._costs:
@@ -197,7 +208,7 @@ class Builder:
             upper=self._variables.take("upper"),
             matrix=self.matrix.take((height, size)),
             rhs=self._rows.take("rhs"),
-            inequality=self._rows.take("inequality"),
+            inequality=self._rows.take("inequality", bool),
             worth=variables.worth,
             row_worth=rows.worth,
             terms=tuple(self.terms),
@@ -208,35 +219,37 @@ class Builder:
         """With the units that only the whole problem shows."""
         markets, system = variables.role == Role.CONSUMPTION, self.scales.system
         unit, row_unit = local_units(program, variables.unit, rows.unit, variables.role)
-        markets &= (program.lower != 0) | (program.upper != 0)
+        markets = np.flatnonzero(markets & ((program.lower != 0) | (program.upper != 0)))
         smallest = np.full(len(system), np.inf)
         np.minimum.at(smallest, system[variables.zone[markets]], unit[markets] / variables.least[markets])
 
         def sized(labels: Labels, unit: np.ndarray) -> Labels:
-            least = np.minimum(labels.least * smallest[system][labels.zone], unit)
-            return replace(labels, unit=unit, least=least.astype(np.float32))
+            least = smallest[system].take(labels.zone)
+            least *= labels.least
+            return replace(labels, unit=unit, least=np.minimum(least, unit, out=least).astype(np.float32))
 
         return sized(variables, unit), sized(rows, row_unit)
 
     def _none(self, grain: Grain) -> np.ndarray:
-        """Most cases lack most kinds of component, and labelling nothing would be much of a small case's time."""
+        """Labelling nothing would be much of a small case's time."""
         return np.zeros((0, self.timeline.states, self.case.values.width(grain)), dtype=np.int32)
 
     def _spread(self, where: Values, items: Items, grain: Grain) -> np.ndarray:
         return spread(where, (len(items), self.timeline.states, self.case.values.width(grain)))
 
     def _labels(self, items: Items, grain: Grain, role: Role, measure: Measure) -> dict[str, Values]:
-        timeline, none = self.timeline, np.array(-1)
-        whole: dict[str, np.ndarray] = {
+        timeline = self.timeline
+        # Money relates the units of different commodities, and rates to energy.
+        weight = self.weight[grain] * self.period_hours if grain is Grain.STATE else self.weight[grain]
+        return {
+            "role": int(role),
             "owner": items.owner[:, None, None],
             "state": np.arange(timeline.states)[:, None],
-            "block": {Grain.SLOT: timeline.block, Grain.BLOCK: np.arange(len(timeline.blocks))}.get(grain, none),
-            "slot": np.arange(len(timeline.block)) if grain is Grain.SLOT else none,
+            "block": {Grain.SLOT: timeline.block, Grain.BLOCK: np.arange(len(timeline.blocks))}.get(grain, -1),
+            "slot": np.arange(len(timeline.block)) if grain is Grain.SLOT else -1,
             "zone": self.places.zone[items.place][:, None, None],
             "region": self.places.region[items.place][:, None, None],
+            "unit": measure.unit,
+            "worth": measure.worth,
+            "least": (weight / measure.worth).astype(np.float32),
         }
-        sizes = {"role": np.array(role, dtype=np.int8), "unit": measure.unit, "worth": measure.worth}
-        # Money relates the units of different commodities, and rates to energy.
-        weight = self.weight[grain] * (self.period_hours if grain is Grain.STATE else 1.0)
-        sizes["least"] = (weight / measure.worth).astype(np.float32)
-        return {**{name: labels.astype(np.int32) for name, labels in whole.items()}, **sizes}

@@ -1,6 +1,6 @@
 """Like things handled together, as arrays of items x states x cells."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Items:
     @property
     def shared(self) -> "Items":
         """The same items, for rows that clear a market."""
-        return replace(self, owner=np.full(len(self), MARKET))
+        return Items(self.keys, np.full(len(self), MARKET), self.place)
 
     def used_by(self, firm: np.ndarray, names: list[str]) -> "Items":
         return Items({"firm": Coded(firm, names), **self.keys}, firm, self.place)
@@ -72,19 +72,21 @@ def long_table(
     """A row for each item, state and cell that `where` marks."""
     block = {Grain.SLOT: timeline.block, Grain.BLOCK: np.arange(len(timeline.blocks))}.get(grain)
     shape = (len(next(iter(keys.values()))), timeline.states, 1 if block is None else len(block))
-    chosen = slice(None) if np.all(where) else spread(where, shape).ravel()
+    chosen = slice(None) if where is True or np.all(where) else spread(where, shape).ravel()
 
-    def column(array: np.ndarray) -> np.ndarray:
-        return spread(array, shape).ravel()[chosen] if shape[0] else np.zeros(0, array.dtype)
+    def column(values: np.ndarray, kind: type = np.int32) -> np.ndarray:
+        array: np.ndarray = np.empty(shape, kind)
+        array[...] = values
+        return array.ravel()[chosen]
 
-    def names(codes: np.ndarray, labels: list[str]) -> Coded:
-        return Coded(column(codes.astype(np.int32)), labels)
-
-    table: Table = {name: names(key.codes[:, None, None], list(key.names)) for name, key in keys.items()}
-    table["scenario"] = names(timeline.scenario[:, None], timeline.scenarios)
-    table["period"] = names(timeline.period[:, None], timeline.periods)
+    table: Table = {name: Coded(column(key.codes[:, None, None]), key.names) for name, key in keys.items()}
+    table["scenario"] = Coded(column(timeline.scenario[:, None]), timeline.scenarios)
+    table["period"] = Coded(column(timeline.period[:, None]), timeline.periods)
     if block is not None:
-        table["block"] = names(block, timeline.blocks)
+        table["block"] = Coded(column(block), timeline.blocks)
     if grain is Grain.SLOT:
-        table["slot"] = column(timeline.slot.astype(np.int32) + 1)
-    return table | {name: column(array) + 0.0 for name, array in values.items()}  # + 0.0 turns -0.0 into 0.0
+        table["slot"] = column(timeline.slot + 1)
+    for name, array in values.items():
+        table[name] = figures = column(array, float)
+        figures += 0.0  # turns -0.0 into 0.0
+    return table

@@ -32,7 +32,10 @@ class Places:
         return self._commodity[commodity] * len(self.nodes) + self._node[node]
 
     def of(self, parts: Sequence[Any], field: str = "node") -> np.ndarray:
-        return np.array([self.at(getattr(part, field), part.commodity) for part in parts], dtype=int)
+        nodes = np.array([self._node[getattr(part, field)] for part in parts], dtype=int)
+        if len(self.commodities) == 1:
+            return nodes
+        return nodes + len(self.nodes) * np.array([self._commodity[part.commodity] for part in parts], dtype=int)
 
     def firm(self, names: Sequence[str | None]) -> np.ndarray:
         return np.array([self._firm[name] for name in names], dtype=int)
@@ -40,10 +43,10 @@ class Places:
     def admitted(self, parts: Sequence[Any]) -> np.ndarray:
         """Parts x firms: whether the firm is among the part's `users`."""
         admitted = np.ones((len(parts), len(self.firms)), dtype=bool)
-        for firms, part in zip(admitted, parts, strict=True):
+        for item, part in enumerate(parts):
             if part.users is not None:
-                firms[:] = False
-                firms[self.firm(part.users)] = True
+                admitted[item] = False
+                admitted[item, self.firm(part.users)] = True
         return admitted
 
     def node_names(self, place: np.ndarray) -> Coded:
@@ -68,6 +71,8 @@ def first_of_each_group(count: int, one_end: np.ndarray, other_end: np.ndarray) 
         return place
 
     for one, other in zip(one_end.tolist(), other_end.tolist(), strict=True):
-        low, high = sorted((find(one), find(other)))
-        first[high] = low
-    return np.array([find(place) for place in range(count)], dtype=int)
+        one, other = find(one), find(other)
+        first[max(one, other)] = min(one, other)
+    for place in range(count):  # each points to an earlier place, which has been settled by then
+        first[place] = first[first[place]]
+    return np.array(first, dtype=int)

@@ -1,5 +1,7 @@
 """Where each firm can ever have something to sell. Elsewhere it needs no sales, shipments or balance."""
 
+from itertools import compress
+
 import numpy as np
 
 from eqrun.case.case import Case
@@ -14,17 +16,18 @@ def reach(case: Case, places: Places) -> np.ndarray:
     holds = np.zeros((len(places.firms), places.count), dtype=bool)
     plants = list(spec.plants.values())
     holds[places.firm([plant.firm for plant in plants]), places.zone[places.of(plants)]] = True
-    for demand in spec.demands.values():
+    exports = (case.field("demands", "quantity", Grain.BLOCK) < 0).any(axis=(1, 2))
+    for demand in compress(spec.demands.values(), exports):
         # A negative load is an export, which firms buy.
-        if demand.form == "fixed" and np.min(case.values.resolve(demand.quantity, Grain.BLOCK)) < 0:
+        if demand.form == "fixed":
             place = places.at(demand.node, demand.commodity)
             buyers = places.firm(places.firms if demand.sellers is None else demand.sellers)
             holds[buyers, places.zone[place]] |= places.access[buyers, places.node[place]]
     origin, end, parts, self_starting = passages(case, places)
     allowed = places.access[:, places.node[origin]] & places.access[:, places.node[end]] & places.admitted(parts).T
     origin, end = places.zone[origin], places.zone[end]
-    for passage in np.flatnonzero(self_starting):
-        holds[:, origin[passage]] |= allowed[:, passage]
+    firm, way = np.nonzero(allowed & self_starting)
+    holds[firm, origin[way]] = True
     for storage in spec.storages.values():
         place = places.at(storage.node, storage.commodity)
         holds[places.firm(list(storage.opening_stocks)), places.zone[place]] = True
@@ -56,8 +59,18 @@ def _is_odd(case: Case, storage: Storage) -> bool:
     return is_forced or _least(case, storage.minimum_stock, storage.minimum_fill) < 0
 
 
-def _may_gain(case: Case, arc: Arc) -> bool:
-    return bool(arc.byproducts) or bool(np.max(case.values.resolve(arc.efficiency, Grain.SLOT)) > 1)
+def _arcs_below(case: Case, field: str) -> np.ndarray:
+    """Per arc, whether the field is ever below 0."""
+    return (case.field("arcs", field, Grain.SLOT) < 0).any(axis=(1, 2))
+
+
+def _odd_arcs(case: Case) -> np.ndarray:
+    """Per arc, whether a flow may be paid for, compulsory or gainful."""
+    odd = _arcs_below(case, "cost") | (case.field("arcs", "efficiency", Grain.SLOT) > 1).any(axis=(1, 2))
+    if case.given["arcs"] & {"uses", "earns", "minimum", "minimum_share", "byproducts"}:
+        arcs = case.spec.arcs.values()
+        odd |= [bool(arc.minimum or arc.minimum_share or arc.byproducts) or _ever_negative(case, arc) for arc in arcs]
+    return odd
 
 
 def _ever_negative(case: Case, asset: Asset) -> bool:
@@ -70,21 +83,19 @@ def _ever_negative(case: Case, asset: Asset) -> bool:
     return _least(case, *amounts) < 0
 
 
-def passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[Arc | Converter], list[bool]]:
+def passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[Arc | Converter], np.ndarray]:
     """Arcs and conversions: their ends, their parts, and which of them a firm with nothing might still use.
 
     It would go round in a circle. That can pay where a cost is negative, where a flow is compulsory, where wheeling
     fees differ along it, or where arcs or converters give back more than they took.
     """
     arcs = list(case.spec.arcs.values())
-    two_way = [arc for arc in arcs if arc.two_way or _least(case, arc.minimum, arc.minimum_share) < 0]
-    origin = places.of(arcs, "origin").tolist() + places.of(two_way, "to").tolist()
-    end = places.of(arcs, "to").tolist() + places.of(two_way, "origin").tolist()
-    parts: list[Arc | Converter] = [*arcs, *two_way]
-    odd = [
-        _ever_negative(case, arc) or bool(arc.minimum or arc.minimum_share) or _may_gain(case, arc)
-        for arc in arcs + two_way
-    ]
+    returns = np.array([arc.two_way for arc in arcs], dtype=bool)
+    returns |= _arcs_below(case, "minimum") | _arcs_below(case, "minimum_share")
+    start, stop, is_odd = places.of(arcs, "origin"), places.of(arcs, "to"), _odd_arcs(case)
+    origin, end = start.tolist() + stop[returns].tolist(), stop.tolist() + start[returns].tolist()
+    parts: list[Arc | Converter] = [*arcs, *compress(arcs, returns)]
+    odd = is_odd.tolist() + is_odd[returns].tolist()
     for arc in arcs:
         for node in arc.byproducts:
             origin.append(places.at(arc.origin, arc.commodity))
@@ -101,5 +112,5 @@ def passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[A
                 parts.append(converter)
                 odd.append(taken in chained)
     has_fee = places.on_grid | _has_slots(case)
-    self_starting = [flag or has_fee[one] for flag, one in zip(odd, origin, strict=True)]
+    self_starting = np.array(odd, dtype=bool) | has_fee[origin]
     return np.array(origin, dtype=int), np.array(end, dtype=int), parts, self_starting

@@ -68,7 +68,7 @@ def natural_scales(case: Case, places: Places) -> Scales:
     price, quantity = (np.where(scale > 0, scale, typical(scale) or 1.0)[network] for scale in (price, quantity))
     np.minimum.at(price, places.of(demands), np.where(levels > 0, levels, np.inf))
     ends = np.array([pair[:2] for pair in conversions], dtype=int).reshape(-1, 2).T
-    usual = [np.array([typical(own) for own in np.split(scale, len(spec.commodities))]) for scale in (price, quantity)]
+    usual = [np.array([typical(own) for own in scale.reshape(-1, len(spec.nodes))]) for scale in (price, quantity)]
     return Scales(usual[0], usual[1], sizes, price, quantity, first_of_each_group(places.count, *ends)[network])
 
 
@@ -101,7 +101,7 @@ def _price(supply: _Supply, quantity: float, load: float, level: float, caps: np
     needed = np.searchsorted(np.cumsum(supply.capacity[order]), 2 * load) + 1
     cost = typical(marginal[order][: max(needed, np.count_nonzero(marginal == 0) + 1)], low=True)
     if level:
-        return float(np.sqrt(level * np.clip(cost, _CHEAPEST * level, level))) if cost else level / 10
+        return float(np.sqrt(level * min(max(cost, _CHEAPEST * level), level))) if cost else level / 10
     dearest = max(supply.cost.max(initial=0.0), caps.max(initial=0.0))
     return float(np.clip(dearest / _SPAN, cost, _MOST_RAISE * cost))  # so that the dearest is within a solver's digits
 
@@ -116,6 +116,8 @@ def typical(sizes: np.ndarray, low: bool = False) -> float:
 
 
 def _size(case: Case, value: Varying | None, grain: Grain) -> float:
+    if isinstance(value, float):
+        return abs(value)
     resolved = case.values.resolve(value or 0.0, grain)
     return float(np.abs(resolved).mean()) if isinstance(resolved, np.ndarray) else abs(resolved)
 

@@ -21,6 +21,7 @@ from eqrun.market.building.items import Items, Values
 from eqrun.market.building.path_totals import add_along_paths
 from eqrun.market.building.reading import Reading
 from eqrun.market.capacity.installed import part_of
+from eqrun.market.empty_tables import empty_table
 from eqrun.problem.labels import Role
 from eqrun.table import Coded, Table
 
@@ -42,8 +43,12 @@ class Expansions:
         """`limited` says, per asset, whether there is a limit for additions to lift."""
         self.builder, case, timeline = builder, builder.case, builder.timeline
         assets = getattr(case.spec, section).values()
-        self._count, self._some = len(assets), np.flatnonzero([getattr(asset, field) is not None for asset in assets])
-        plans: list[Expansion] = [getattr(asset, field) for asset in assets if getattr(asset, field)]
+        each = [getattr(asset, field) for asset in assets] if field in case.given[section] else []
+        plans: list[Expansion] = [plan for plan in each if plan]
+        self._count, self._some = len(assets), np.flatnonzero([plan is not None for plan in each])
+        if not plans:
+            self.serving = np.full((self._count, 1, 1), -1, dtype=np.int32)
+            return
         self._items = items = items[self._some]
         self._names = next(iter(items.keys.values()))
         self._suffix = "" if field == "expansion" else f".{_EXPANDED[field]}"
@@ -89,7 +94,7 @@ class Expansions:
     def _in_service(self, ratio: np.ndarray) -> np.ndarray:
         """Assets x states x 1: the variable for the total that serves there, or -1."""
         builder, timeline = self.builder, self.builder.timeline
-        serving = np.full((self._count, timeline.states if len(ratio) else 1, 1), -1, dtype=np.int32)
+        serving = np.full((self._count, timeline.states, 1), -1, dtype=np.int32)
         if not len(some := np.flatnonzero(ratio.any(axis=(1, 2)))):
             return serving
         items, added, useful = self._items[some], self._added[some], self._useful[some]
@@ -111,6 +116,8 @@ class Expansions:
         return serving
 
     def table(self, reading: Reading) -> Table:
+        if not len(self._some):
+            return empty_table("expansions")
         names = Coded.of([name + self._suffix for name in self._names.tolist()])
         return reading.table({"asset": names}, Grain.STATE, added=reading.level(self._added))
 

@@ -23,7 +23,9 @@ def share_of(share: Values, amount: Values) -> np.ndarray:
 
 def met(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """`lower`, but `upper` where it is above that by rounding alone, as 2.1 is above 3 x 0.7."""
-    return np.where((lower > upper) & np.isclose(lower, upper, rtol=1e-12, atol=0.0), upper, lower)
+    if (above := lower > upper).any():
+        above &= np.isclose(lower, upper, rtol=1e-12, atol=0.0)
+    return np.where(above, upper, lower)
 
 
 class Installed(NamedTuple):
@@ -42,7 +44,7 @@ class Installed(NamedTuple):
     @property
     def grows(self) -> np.ndarray:
         """Where additions can serve."""
-        return sum((variables >= 0 for variables, _ in self.additions), np.zeros((1, 1, 1))) > 0
+        return self.serving >= 0 if self.brought is None else (self.serving >= 0) | (self.brought >= 0)
 
     def expanded(self, reading: Reading) -> np.ndarray:
         return sum((ratio * reading.level(variables) for variables, ratio in self.additions), np.zeros((1, 1, 1)))
@@ -81,6 +83,8 @@ class Limit:
         where: Values = True,
     ) -> "LimitRows":
         """Holds `variables` to the limit wherever `bound` does not."""
+        if not self.moves.any():
+            return LimitRows(np.zeros(0, dtype=int), variables[:0])
         needed = self.moves & (variables >= 0) & where
         some = np.flatnonzero(needed.any(axis=(1, 2)))
         rhs, measure = self._sign * self.existing[some], part_of(measure, some)

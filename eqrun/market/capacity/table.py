@@ -18,9 +18,9 @@ def capacities_table(
     assets = getattr(builder.case.spec, section)
     keys = {
         "asset": Coded.of([f"{name}.{part}" if part else name for name in assets]),
-        "kind": Coded.of([part or singular(section)] * len(assets)),
+        "kind": Coded(np.zeros(len(assets), dtype=np.int32), [part or singular(section)]),
         "technology": Coded.of([asset.technology or "" for asset in assets.values()]),
-        "firm": Coded.of([getattr(asset, "firm", None) or "" for asset in assets.values()]),
+        "firm": Coded.of([vars(asset).get("firm") or "" for asset in assets.values()]),
         "node": builder.places.node_names(items.place),
         "commodity": builder.places.commodity_names(items.place),
     }

@@ -45,19 +45,32 @@ class Conduct:
         power, self.response = sales.conjectures
         self.power = power * ~demands.fixed[sales.demand]
         self._check((power > self.power).any(axis=(1, 2)))
-        self.strategic = np.zeros(demands.shape, dtype=bool)  # per market, whether a seller expects to move its price
-        seller, state, block = np.nonzero(spread(self.power + self.response, sales.index.shape))
-        self.strategic[sales.demand[seller], state, block] = True
+        expects = self.power + self.response != 0
+        strategic = np.zeros((demands.shape[0], *expects.shape[1:]), dtype=bool)
+        seller, state, block = np.nonzero(expects)
+        strategic[sales.demand[seller], state, block] = True
+        self.strategic = spread(strategic, demands.shape)  # per market, whether a seller expects to move its price
         self.kinked = self.strategic & demands.rationing.capped
 
-        weighted = builder.weight[Grain.BLOCK] * self.response * ~self.kinked[sales.demand]
-        builder.slopes.add(sales.index, sales.index, weighted)
-        builder.add_cost(sales.index, -weighted * sales.per_seller("forward_sales", 0.0))
-        if self.power.any():
+        if self.response.any():
+            self._add_own_markups(builder.weight[Grain.BLOCK] * self.response)
+        if not self.power.any():
+            return
+        if self.cartel.max() + 1 == len(self.cartel) and not len(demands.system.links()[0]):
+            # No cartel, and no market moves another: a seller minds only its own sales there.
+            slope = demands.system.slopes.diagonal().reshape(demands.shape)
+            self._add_own_markups(self.power * builder.weight[Grain.BLOCK] * -slope[sales.demand])
+        else:
             exposure, variable = self.exposure(sales.demands.system.slopes), sales.index.ravel()
             slopes = (exposure.effects @ exposure.totals).tocoo(copy=False)
             builder.slopes.add(variable[slopes.row], variable[slopes.col], -slopes.data)
             builder.add_cost(variable, exposure.effects @ exposure.forward)
+
+    def _add_own_markups(self, per_unit: np.ndarray) -> None:
+        """`per_unit` is the weighted mark-up for each unit that the seller itself has not sold forward."""
+        sales, per_unit = self.sales, per_unit * ~self.kinked[self.sales.demand]
+        self.builder.slopes.add(sales.index, sales.index, per_unit)
+        self.builder.add_cost(sales.index, -per_unit * sales.per_seller("forward_sales", 0.0))
 
     def _check(self, powerless: np.ndarray) -> None:
         """`powerless` marks the sellers whose market power meets a fixed demand."""

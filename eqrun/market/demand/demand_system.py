@@ -49,8 +49,21 @@ class DemandSystem(NamedTuple):
 
     def links(self) -> tuple[np.ndarray, np.ndarray]:
         """Pairs of markets: the first one's price depends on the second one's quantity."""
+        if _is_diagonal(self.slopes) and _is_diagonal(self.powers):
+            return np.zeros(0, dtype=int), np.zeros(0, dtype=int)
         moved, mover = (abs(self.slopes) + abs(self.powers)).nonzero()
         return moved[moved != mover], mover[moved != mover]
+
+
+def _is_diagonal(matrix: sp.csr_array) -> bool:
+    return not matrix.nnz or matrix.nnz == np.count_nonzero(matrix.diagonal())
+
+
+def _diagonal_entries(values: np.ndarray) -> sp.csr_array:
+    """A diagonal matrix that stores no 0."""
+    matrix = diagonal(values)
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def demand_system(case: Case) -> DemandSystem:
@@ -58,7 +71,7 @@ def demand_system(case: Case) -> DemandSystem:
     shape = (len(demands), case.timeline.states, len(case.timeline.blocks))
 
     def each(field: str, absent: float = 0.0) -> np.ndarray:
-        return spread(case.stack([getattr(d, field) for d in demands], Grain.BLOCK, absent), shape).ravel()
+        return spread(case.field("demands", field, Grain.BLOCK, absent), shape).ravel()
 
     def marked(flags: list[bool]) -> np.ndarray:
         return np.repeat(np.array(flags, dtype=bool), shape[1] * shape[2])
@@ -69,27 +82,40 @@ def demand_system(case: Case) -> DemandSystem:
     live = quantity > 0
     reference, isoelastic = reference & live, marked([demand.curve == "isoelastic" for demand in demands]) & live
     price, quantity = each("price", 1.0), np.where(live, quantity, 1.0)
-    market = np.arange(np.prod(shape), dtype=np.int32).reshape(shape)
-    cross, earlier = _cross_elasticities(case, market), market[:, case.timeline.parent].ravel()
-    cross.data *= live[cross.row] & live[cross.col]
-    cross.eliminate_zeros()
-    powers = _inverse(case, each("elasticity", 1.0), cross)
-    lag = each("lag") * spread(~case.timeline.is_root[:, None], shape).ravel() * live * live[earlier]
-    if lag.any():
-        before = sp.csr_array((lag, (market.ravel(), earlier)), shape=powers.shape)
-        powers = powers - powers @ before
-    linear = reference & ~isoelastic
-    slopes = scale_entries(powers, price * linear, 1 / quantity)
+    linear, own = reference & ~isoelastic, each("elasticity", 1.0)
+    if case.given["demands"].isdisjoint(("block_elasticities", "cross_elasticities", "lag")):
+        slope = 1 / own * (price * linear) * (1 / quantity)
+        at_reference = slope * quantity
+        slopes, powers = _diagonal_entries(slope - each("slope")), _diagonal_entries(isoelastic / own)
+    else:
+        powers = _linked_powers(case, own, each("lag"), live)
+        slopes = scale_entries(powers, price * linear, 1 / quantity)
+        at_reference, slopes = slopes @ quantity, slopes - diagonal(each("slope"))
+        powers = diagonal(1.0 * isoelastic) @ powers if isoelastic.any() else sp.csr_array(powers.shape)
     return DemandSystem(
         elastic=marked([demand.form != "fixed" for demand in demands]),
         empty=~live,
         isoelastic=isoelastic,
-        intercept=each("intercept") + price * (linear | ~live) - slopes @ quantity,
-        slopes=slopes - diagonal(each("slope")),
-        powers=diagonal(1.0 * isoelastic) @ powers if isoelastic.any() else sp.csr_array(powers.shape),
+        intercept=each("intercept") + price * (linear | ~live) - at_reference,
+        slopes=slopes,
+        powers=powers,
         price=price,
         quantity=quantity,
     )
+
+
+def _linked_powers(case: Case, own: np.ndarray, lag: np.ndarray, live: np.ndarray) -> sp.csr_array:
+    """B, from each market's own elasticity and lag, and from the case's cross elasticities."""
+    shape = (len(case.spec.demands), *case.hours.shape)
+    market = np.arange(len(own), dtype=np.int32).reshape(shape)
+    cross, earlier = _cross_elasticities(case, market), market[:, case.timeline.parent].ravel()
+    cross.data *= live[cross.row] & live[cross.col]
+    cross.eliminate_zeros()
+    powers = _inverse(case, own, cross)
+    lag = lag * spread(~case.timeline.is_root[:, None], shape).ravel() * live * live[earlier]
+    if not lag.any():
+        return powers
+    return powers - powers @ sp.csr_array((lag, (market.ravel(), earlier)), shape=powers.shape)
 
 
 def _refuse(case: Case, wrong: np.ndarray, field: str, message: str) -> None:
@@ -139,8 +165,10 @@ def _inverse(case: Case, own: np.ndarray, cross: sp.coo_array) -> sp.csr_array:
 
 def rising_markets(system: DemandSystem, weight: np.ndarray) -> np.ndarray:
     """The markets at which the weighted system fails to be monotone; isoelastic ones at their reference point."""
-    slopes = system.slopes + scale_entries(system.powers, system.price, 1 / system.quantity)
-    if slopes.nnz == np.count_nonzero(slopes.diagonal()):
+    slopes = system.slopes
+    if system.powers.nnz:
+        slopes = slopes + scale_entries(system.powers, system.price, 1 / system.quantity)
+    if _is_diagonal(slopes):
         return np.flatnonzero(slopes.diagonal() > 0)
     falling = diagonal(-weight) @ slopes
     size = np.abs(falling.diagonal())

@@ -30,7 +30,7 @@ class Demands:
         self.system = system = demand_system(case)
         self.items = Items({"demand": Coded.of(names)}, builder.owners(Agent.CONSUMERS, names), places.of(demands))
         self.shape = shape = (len(names), timeline.states, len(timeline.blocks))
-        self.weight = np.broadcast_to(builder.weight[Grain.BLOCK], shape).ravel()
+        self.weight = spread(builder.weight[Grain.BLOCK], shape).ravel()
         self.measure = builder.measure(self.items, Grain.BLOCK, builder.scales.demand[:, None, None])
         self.pooled = places.on_grid[self.items.place] & case.spec.market.arbitrage
         self.fixed = np.array([demand.form == "fixed" for demand in demands], dtype=bool)[:, None, None]
@@ -55,8 +55,9 @@ class Demands:
 
         willing = system.intercept.reshape(shape) + np.where(self.fixed & np.isfinite(cap), cap, 0.0)
         builder.add_cost(self.wanted, -builder.weight[Grain.BLOCK] * willing)
-        slopes, variable = system.slopes.tocoo(copy=False), self.wanted.ravel()
-        builder.slopes.add(variable[slopes.row], variable[slopes.col], -self.weight[slopes.row] * slopes.data)
+        slopes, variable = system.slopes, self.wanted.ravel()
+        moved = np.repeat(np.arange(len(variable)), np.diff(slopes.indptr))
+        builder.slopes.add(variable[moved], variable[slopes.indices], -self.weight[moved] * slopes.data)
         for demand in sorted(set((rising_markets(system, self.weight) // (shape[1] * shape[2])).tolist())):
             message = (
                 "cross-price or lag effects outweigh the own-price effect, so the demand system is not monotone: "

@@ -67,8 +67,6 @@ class _IsoelasticCurve:
 def add_isoelastic_demand(builder: Builder, conduct: Conduct) -> None:
     demands = conduct.sales.demands
     system = demands.system
-    if not system.isoelastic.any():
-        return
     exposure, number = conduct.exposure(system.powers), np.cumsum(system.isoelastic) - 1
     markets = np.flatnonzero(system.isoelastic)
     sales, positions = (np.flatnonzero(system.isoelastic[market]) for market in (conduct.market, exposure.market))

@@ -49,7 +49,7 @@ class Sales:
 
     def per_seller(self, field: str, absent: float) -> np.ndarray:
         """A demand's `{firm: value}` field for each seller."""
-        if not any(getattr(part, field) for part in self._parts):
+        if field not in self.builder.case.given["demands"]:
             return np.full((len(self.firm), 1, 1), absent)
         firms = self.builder.places.firms
         pairs = zip(self.demand.tolist(), self.firm.tolist(), strict=True)
@@ -81,6 +81,9 @@ class Sales:
         self._pooled = np.flatnonzero(self.demands.pooled)
         if builder.case.spec.market.arbitrage and not len(self._pooled):
             builder.warnings.append(Fault(("market", "arbitrage"), "has no effect: no demand is on a grid of lines"))
+        if not len(self._pooled):
+            self._trades = self.index[:0]
+            return
         markets = self.demands.items[self._pooled]
         zones = sorted(set(places.zone[markets.place].tolist()))
         zone, grid = np.array(zones, dtype=int), np.searchsorted(zones, places.zone[markets.place])
@@ -130,8 +133,10 @@ class Sales:
         price, value = self.prices(reading)
         quantity, weight = reading.level(demands.quantity), self.builder.weight[Grain.BLOCK]
         figures = {"price": price, "quantity": quantity, "marginal_value": value, "weight": weight}
-        return {
+        tables = {
             "prices": reading.table(keys, Grain.BLOCK, True, **figures, rationed=demands.rationed(reading)),
             "sales": reading.table(self.items.keys, Grain.BLOCK, quantity=reading.level(self.index)),
-            "trades": reading.table(self._traders.keys, Grain.BLOCK, quantity=reading.level(self._trades)),
         }
+        if len(self._pooled):
+            tables["trades"] = reading.table(self._traders.keys, Grain.BLOCK, quantity=reading.level(self._trades))
+        return tables

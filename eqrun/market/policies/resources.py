@@ -30,7 +30,7 @@ class Resources:
     def __init__(self, builder: Builder, assets: Sequence[Metered], demands: Demands) -> None:
         self.builder, case = builder, builder.case
         names, self._parts = list(case.spec.resources), list(case.spec.resources.values())
-        self.meters = meters(builder, assets, demands) if names else []
+        self.meters = meters(builder, assets, demands)
         # A resource has the scale of its most intensive user, and lies where one of them does.
         place, intensity = np.zeros(len(names), dtype=int), np.zeros(len(names))
         for some in reversed(self.meters):

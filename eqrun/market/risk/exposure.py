@@ -9,7 +9,7 @@ from eqrun.errors import Fault
 from eqrun.market.building.builder import Builder
 from eqrun.market.demand.conduct import Conduct
 from eqrun.market.demand.demands import Demands
-from eqrun.market.risk.attitudes import check_attitudes, is_averse, mentions_risk, views
+from eqrun.market.risk.attitudes import check_attitudes, is_averse, views
 from eqrun.market.risk.ledger import Ledger
 from eqrun.problem.problem import Problem
 from eqrun.problem.risk.forks import Forks
@@ -17,8 +17,6 @@ from eqrun.problem.risk.risk import Risk
 
 
 def check_risk(builder: Builder, conduct: Conduct) -> None:
-    if not mentions_risk(builder.case):
-        return
     check_attitudes(builder)
     if not is_averse(builder.case):
         return
@@ -60,11 +58,8 @@ def _check_depletion(builder: Builder, view: np.ndarray) -> None:
         builder.faults.append(Fault(("plants", name, "depletion_cost"), message))
 
 
-def risk_of(builder: Builder, problem: Problem, demands: Demands) -> Risk | None:
-    """None for a case that says nothing of risk."""
+def risk_of(builder: Builder, problem: Problem, demands: Demands) -> Risk:
     case = builder.case
-    if not mentions_risk(case):
-        return None
     forks = Forks.of(case.timeline.parent, case.timeline.probability)
     ledger, (view, weight, tail) = Ledger(builder, problem, forks), views(builder)
     utility, links = np.zeros(problem.program.size), ledger.links()

@@ -38,7 +38,7 @@ class Facilities:
             dtype=bool,
         )
         self.discharge = Rates(builder, "storages", items, Role.SERVICE, lifts=lifts)
-        add_running_costs(builder, self.discharge.index, storages, self.discharge.measure)
+        add_running_costs(builder, self.discharge.index, "storages", self.discharge.measure)
         most = self.values("throughput", Grain.STATE)
         rows = builder.rows("throughput", items, Grain.STATE, Role.LIMIT, most, np.isfinite(most), inequality=True)
         builder.matrix.add(rows, self.discharge.index, builder.slot_hours)
@@ -65,7 +65,7 @@ class Facilities:
             builder.add_cost(levels, holding / 2)
 
     def values(self, field: str, grain: Grain) -> np.ndarray:
-        return self.builder.case.stack([getattr(storage, field) for storage in self._storages], grain)
+        return self.builder.case.field("storages", field, grain)
 
     def _installed(self, field: str, grain: Grain, own_plan: str, hours: Values) -> Installed:
         existing = self.values(field, grain)
@@ -98,7 +98,7 @@ class Facilities:
         return stock
 
     def _given(self, field: str) -> np.ndarray:
-        return np.array([field in storage.model_fields_set for storage in self._storages], dtype=bool)[:, None, None]
+        return self.builder.case.sets("storages", field)
 
     def _initial(self) -> np.ndarray:
         """Storages x states x 1: all holders' given opening stock."""

@@ -18,7 +18,7 @@ from eqrun.results.cells import states_of
 from eqrun.results.statistics.node_prices import NodePrices
 from eqrun.results.statistics.resource_use import ResourceUse
 from eqrun.results.statistics.roster import Roster
-from eqrun.table import Coded, Table, match, names, numbers
+from eqrun.table import Coded, Table, length, match, names, numbers
 
 _RATES = ("output", "discharge", "flow")
 _COSTS = ("purchases", "running_cost", "resource_cost", "investment")
@@ -40,7 +40,8 @@ def statistics(totals: dict[str, np.ndarray]) -> Table:
         "market_value": totals["value"] / np.where(sold, valued, np.nan),
     }
     order = (*_AMOUNTS[:-1], *ratios, "emissions", "revenue", *_COSTS, "profit")
-    return {name: (totals | ratios)[name] + 0.0 for name in order}
+    figures = totals | ratios
+    return {name: figures[name] + 0.0 for name in order}
 
 
 class AssetTotals:
@@ -64,7 +65,8 @@ class AssetTotals:
         self._add_capacities(tables["capacities"])
         self._add_curtailment(tables["storage"])
         taxes, rents = use.paid()
-        totals["running_cost"] += self._fixed_costs() - taxes
+        totals["running_cost"][: len(self._market.plants.items)] += self._market.plants.fixed_costs
+        totals["running_cost"] -= taxes
         totals["resource_cost"], totals["emissions"] = taxes + rents, use.emissions()
         costs, problem = sum(totals[name] for name in _COSTS), self._market.problem
         earned = np.bincount(problem.variables.owner, accounts.earnings, len(problem.agents))[self._operator]
@@ -129,18 +131,20 @@ class AssetTotals:
         hours = timeline.probability * self._market.builder.period_hours[:, 0]
         at_end = timeline.probability * timeline.is_leaf
 
-        def by_state(keys: Table, column: str) -> np.ndarray:
+        def by_state(asset: np.ndarray, column: str) -> np.ndarray:
             levels = np.full((count + 1, timeline.states), np.inf)
-            levels[match(capacities, keys, ["asset", "kind"]), state] = numbers(capacities, column)
+            levels[asset, state] = numbers(capacities, column)
             return levels[:count]
 
-        installed = by_state(dict(roster.labels), "installed")
+        own = match(capacities, dict(roster.labels), ["asset", "kind"])
+        installed = by_state(own, "installed")
         totals["full_energy"] = installed @ hours
         totals["installed"] = installed[:, timeline.is_leaf] @ at_end[timeline.is_leaf]
-        self._available = by_state(dict(roster.labels), "available") @ hours
+        self._available = by_state(own, "available") @ hours
         if (stores := roster.are("storage")).any():
             labels = [f"{name}.volume" if store else "" for name, store in zip(roster.names, stores, strict=True)]
-            volumes = by_state({"asset": Coded.of(labels), "kind": Coded.of(["volume"] * count)}, "installed")
+            keys: Table = {"asset": Coded.of(labels), "kind": Coded.of(["volume"] * count)}
+            volumes = by_state(match(capacities, keys, ["asset", "kind"]), "installed")
             totals["volume"] = np.where(stores, volumes[:, timeline.is_leaf] @ at_end[timeline.is_leaf], 0.0)
 
     def _add_curtailment(self, storage: Table) -> None:
@@ -148,6 +152,8 @@ class AssetTotals:
         plants = np.flatnonzero([self._follows_the_weather(plant) for plant in case.spec.plants.values()])
         unused = self._available[plants] - totals["energy"][plants]
         totals["curtailment"][plants] = np.where(np.isfinite(unused), np.maximum(unused, 0.0), 0.0)
+        if not length(storage):
+            return
         spilt = numbers(storage, "spill") * case.timeline.probability[states_of(storage, case.timeline)]
         self._add("curtailment", self._roster.first["storage"] + names(storage, "storage").codes, spilt)
 
@@ -161,13 +167,3 @@ class AssetTotals:
                 if np.any(limits.min(axis=axes) < limits.max(axis=axes)):
                     return True
         return False
-
-    def _fixed_costs(self) -> np.ndarray:
-        case = self._market.case
-        fixed = case.stack([plant.fixed_cost for plant in case.spec.plants.values()], Grain.SLOT)
-        paid = (
-            fixed[:, 0, 0] * self._weight.sum()
-            if fixed[0:1].size <= 1
-            else fixed.reshape(len(fixed), -1) @ self._weight
-        )
-        return np.pad(paid, (0, len(self._roster) - len(paid)))

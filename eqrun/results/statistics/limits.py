@@ -7,7 +7,7 @@ import numpy as np
 
 from eqrun.case.case import Case
 from eqrun.results.cells import expected_hours
-from eqrun.table import Coded, Table, names, numbers
+from eqrun.table import Coded, Table, length, names, numbers
 
 
 def least_rent(summary: Mapping[str, Any]) -> float:
@@ -32,6 +32,8 @@ def binding_limits(
     ]
     kinds, bound, figures = [], [], [np.zeros((3, 0))]
     for kind, table, key, field in rents:
+        if not length(table):
+            continue
         name, rent = names(table, key), numbers(table, field)
         binds = rent > least_rent(summary)
         if kind == "plant":  # the sun's limit at night is no news

@@ -26,7 +26,7 @@ class ResourceUse:
         self._resources, self._demands, states = list(spec.resources), list(spec.demands), market.case.timeline.states
         rent = numbers(resource_prices, "rent").reshape(len(self._resources), states)
         pairs, amounts = [np.zeros(0, int)], [np.zeros((0, 3, states))]
-        for some in market.resources.meters:
+        for some in market.resources.meters if market.resources else ():
             user, use = roster.numbers(some.users.keys), some.use(reading)
             user = len(roster) + some.users.keys["demand"].codes if user is None else user
             used = use.sum(axis=2)

@@ -1,5 +1,7 @@
 """The statistics as tables: by asset, and summed by technology, firm and node."""
 
+from typing import Any
+
 import numpy as np
 
 from eqrun.case.model.fields import Grain
@@ -7,15 +9,40 @@ from eqrun.market.building.reading import Reading
 from eqrun.market.market import Market
 from eqrun.results.accounts import Accounts
 from eqrun.results.statistics.assets import AssetTotals, statistics
+from eqrun.results.statistics.hidden_rents import hidden_rents
+from eqrun.results.statistics.limits import binding_limits
 from eqrun.results.statistics.node_prices import NodePrices
 from eqrun.results.statistics.resource_use import ResourceUse
 from eqrun.results.statistics.roster import LINKS, Roster
 from eqrun.table import Coded, Table
 
+STATISTICS = (
+    *("asset_statistics", "technology_statistics", "firm_statistics", "node_statistics"),
+    *("node_prices", "resource_use", "binding_limits"),
+)
 
-def statistics_tables(
-    market: Market, reading: Reading, accounts: Accounts, tables: dict[str, Table]
-) -> dict[str, Table]:
+
+class Statistics:
+    """Works out all its tables when the first is asked for, and then lets go of the market."""
+
+    def __init__(
+        self, market: Market, reading: Reading, accounts: Accounts, tables: dict[str, Table], summary: dict[str, Any]
+    ) -> None:
+        self._sources: tuple[Market, Reading, Accounts, dict[str, Table], dict[str, Any]] | None
+        self._sources = market, reading, accounts, tables, summary
+        self._tables: dict[str, Table] = {}
+
+    def table(self, name: str) -> Table:
+        if sources := self._sources:
+            market, reading, accounts, tables, summary = sources
+            with np.errstate(all="ignore"):  # an unconverged point may lie outside a curve's domain
+                limits = binding_limits(market.case, tables, summary, hidden_rents(reading))
+                self._tables = _totals(market, reading, accounts, tables) | {"binding_limits": limits}
+            self._sources = None
+        return self._tables[name]
+
+
+def _totals(market: Market, reading: Reading, accounts: Accounts, tables: dict[str, Table]) -> dict[str, Table]:
     roster, prices = Roster(market.case.spec), NodePrices(market, reading)
     use = ResourceUse(market, reading, roster, tables["resource_prices"])
     totals, labels = AssetTotals(market, reading, roster, prices).compute(accounts, use, tables), roster.labels
