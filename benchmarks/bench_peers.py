@@ -6,6 +6,7 @@ import subprocess
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from benchmarks.cases import PATIENCE, SYMMETRIC, named, price_error, prices, solving, summary, written
 from benchmarks.measure import ROOT, once, paired, print_table, python
@@ -56,7 +57,7 @@ def _against_cvxpy(scratch: Path, ratios: list[float]) -> Iterator[list[object]]
 
 def _against_pypsa(scratch: Path) -> Iterator[list[object]]:
     for hours in (24, 720):
-        data = grid(118, firms=1, periods=hours, hourly=True) | {"market": {"competition": "perfect"}}
+        data: dict[str, Any] = grid(118, firms=1, periods=hours, hourly=True) | {"market": {"competition": "perfect"}}
         for name, demand in data["demands"].items():
             data["demands"][name] = {"node": demand["node"], "quantity": demand["quantity"]}
             data["plants"][f"backup_{name}"] = {"firm": "f0", "node": demand["node"], "capacity": 700, "cost": 200}

@@ -5,10 +5,14 @@ It prints the objective. Reading the case, building the matrices and writing res
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
+
+# Each solver's supernodal factorisation.
+OPTIONS: dict[str, Any] = {"HIGHS": {"highs_options": {"solver": "hipo"}}, "CLARABEL": {"direct_solve_method": "faer"}}
 
 
 def main(folder: Path, solver: str) -> None:
@@ -18,9 +22,8 @@ def main(folder: Path, solver: str) -> None:
     cost = vectors["cost"] @ x + cp.sum_squares(cp.multiply(np.sqrt(vectors["slopes"][curved] / 2), x[curved]))
     rows = [matrix[~limits] @ x == vectors["rhs"][~limits]]
     rows += [matrix[limits] @ x <= vectors["rhs"][limits]] if limits.any() else []
-    options = {"HIGHS": {"highs_options": {"solver": "hipo"}}, "CLARABEL": {"direct_solve_method": "faer"}}
     problem = cp.Problem(cp.Minimize(cost), rows)
-    problem.solve(solver=solver, **options.get(solver, {}))
+    problem.solve(solver=solver, **OPTIONS.get(solver, {}))
     print(problem.status, problem.value)
 
 

@@ -20,13 +20,17 @@ _FIRST_PENALTY = 1e2  # times the natural size of a row's multiplier
 _LAST_PENALTY = 1e6  # or more, where some route is very dear
 
 
+class TooFewRoutes(Exception):
+    """Where a market is not monotone, as under a price cap, some of its routes can be harder to solve than all."""
+
+
 class Master:
     """Duties such as a fixed load may need routes that are not there yet. Their rows may fall short, at a penalty."""
 
     def __init__(self, problem: Problem, optional: np.ndarray, options: Options) -> None:
         self._services, self._options = WithoutServices(problem), options
         self._program = program = self._services.program
-        self.working, self._may_drop = ~optional, optional.copy()
+        self.working, self._may_drop, self._whole = ~optional, optional.copy(), False
         least = np.where(program.positive, program.start(), np.clip(0.0, program.lower, program.upper))
         short = program.rhs - program.matrix @ least
         rows = np.flatnonzero(np.where(program.inequality, short < 0, short != 0))
@@ -61,6 +65,8 @@ class Master:
         wanted = USABLE if effort.centre else self._options.tolerance / 10
         if (effort.centre and outcome.ending is Ending.SOLVED) or error(program, outcome.point) <= wanted:
             return outcome.point, outcome.iterations
+        if not (program.is_symmetric or self._whole) and error(program, outcome.point) > 10 * USABLE:
+            raise TooFewRoutes
         point, left = mended(program, outcome, replace(effort, centre=0.0), wanted)
         if left > 10 * USABLE:
             raise Stalled("the master problem could not be solved", doubts_existence=True)
@@ -68,6 +74,9 @@ class Master:
 
     def add(self, columns: np.ndarray) -> None:
         self.working[columns] = True
+
+    def add_all(self) -> None:
+        self.working[:] = self._whole = True
 
     def drop(self, idle: np.ndarray) -> None:
         """Each variable goes once at most, or two routes could displace each other for ever."""

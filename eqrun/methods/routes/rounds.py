@@ -7,7 +7,7 @@ import numpy as np
 from eqrun.methods.iterative.driver import Stalled, Step, Steps
 from eqrun.methods.no_equilibrium import raise_if_none
 from eqrun.methods.options import Options
-from eqrun.methods.routes.master import Master
+from eqrun.methods.routes.master import Master, TooFewRoutes
 from eqrun.methods.routes.pricing import Pricing
 from eqrun.problem.labels import Agent
 from eqrun.problem.presolve.forced import WithoutForced
@@ -36,7 +36,12 @@ def rounds(scaled: Problem, original: Problem, options: Options) -> Steps:
     effort, near, back = replace(options.effort, centre=_FIRST_BARRIER), None, 1.0
     while True:
         master.working[pricing.unfed(master.working)] = False
-        point, log = master.solve(effort, near, back)
+        try:
+            point, log = master.solve(effort, near, back)
+        except TooFewRoutes:
+            master.add_all()
+            effort, near = replace(effort, centre=0.0), None
+            continue
         least = max(min(1e-3, effort.centre**0.5), 10 * effort.accuracy)
         priced = pricing.price(point, master.working, least, rough=effort.centre > 0)
         yield Step(forced.restore(Point(point.x, priced.y)), {"gain": priced.gain, "added": len(priced.routes), **log})
