@@ -73,6 +73,7 @@ def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, opt
 
             x, prices = anchor.inside(proposals.x), found.y[: len(shared.rhs)]
             charges = shared.matrix.T @ prices
+            pricing.scale(abs(shared.matrix).T @ np.abs(prices))
             proposal = pricing.propose(charges, anchor.x)
             move, true = proposal.x - proposals.x, own.mapping(anchor.x)
             log = {
@@ -84,9 +85,7 @@ def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, opt
             }
             yield Step(linking.restore(x, proposal.y, prices), log)
 
-            between = artificials.follow(
-                prices, found.x[columns:], abs(shared.matrix) @ np.abs(move), log["gap"] / money
-            )
+            between = artificials.follow(prices, found.x[columns:], shared.matrix @ move, log["gap"] / money)
             pricing.follow(move)
             proposals.add(proposal.x)
             proposals.add(pricing.propose(shared.matrix.T @ between, anchor.x).x)

@@ -14,6 +14,8 @@ _SMOOTHING = 0.4  # the part of the smoothed prices that stays from one iteratio
 _FIRST_STIFFNESS, _STIFFENING, _USUAL_STIFFNESS = 3.0, 1.15, 15.0  # in natural units
 _MOST_BOOST = 1e5
 _USUAL_SWING = 20.0  # of a row, per unit of a variable in it
+_KEPT = 0.5  # proposals that leave less than this share of a miss would mend it
+_WIDE = 0.1  # in natural units
 _GAP_ALLOWED = 20.0
 
 
@@ -27,7 +29,8 @@ class Artificials:
         rows, new = len(shared.rhs), (0, len(shared.rhs) - len(self.smoothed))
         self.smoothed, self._missed = np.pad(self.smoothed, new), np.pad(self._missed, new)
         self._boost = np.pad(self._boost, new, constant_values=1.0)
-        wider = master.with_columns(-sp.eye_array(len(master.rhs), rows), self.smoothed, -np.inf, np.inf)
+        misses = sp.csc_array((-np.ones(rows), np.arange(rows), np.arange(rows + 1)), shape=(len(master.rhs), rows))
+        wider = master.with_columns(misses, self.smoothed, -np.inf, np.inf)
         # A small line between large markets is missed by many times its size, which says nothing of its price.
         swing = np.ones(rows)
         np.maximum.at(
@@ -43,9 +46,11 @@ class Artificials:
         between = _SMOOTHING * self.smoothed + (1 - _SMOOTHING) * prices
         # While better proposals would gain far more than the misses cost, a miss says little about the price.
         if -gap <= _GAP_ALLOWED * (prices - self.smoothed) @ missed:
-            # A miss that hardly shrinks, though the proposals have settled, is in a steep market.
-            stubborn = (missed * self._missed > 0.6 * self._missed**2) & (np.abs(missed) > 0.1 * move)
-            self._boost = np.clip(self._boost * np.where(stubborn, 2.0, 0.9), 1.0, _MOST_BOOST)
+            # A miss that hardly shrinks, though the proposals would not mend it, is in a steep market.
+            mended = missed * (missed + move) < _KEPT * missed**2
+            stubborn = (missed * self._missed > 0.6 * self._missed**2) & ~mended
+            self._boost = np.clip(self._boost * np.select([stubborn, mended], [2.0, 0.7], 0.9), 1.0, _MOST_BOOST)
             self._stiffness = min(self._stiffness * _STIFFENING, _USUAL_STIFFNESS)
-            self.smoothed, self._missed = between, missed
+            # A small market's rows stay widely missed while the master minds large ones. Their prices must not run away.
+            self.smoothed, self._missed = np.where(mended & (np.abs(missed) > _WIDE), self.smoothed, between), missed
         return between

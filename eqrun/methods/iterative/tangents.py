@@ -21,21 +21,24 @@ class Anchor:
         for term in program.terms:
             self._curved[term.columns[term.present]] = True
         self._floor = np.where(self._curved, _FLOOR * tolerance, -np.inf)
-        self.x = self.inside(self.x)
+        self.x, self._smooth = np.maximum(self.x, self._floor), np.zeros(program.size, dtype=bool)
+        for term in program.terms:
+            self._smooth[term.columns[term.present & ~term.positive]] |= term.positive.any()
 
     def inside(self, x: np.ndarray) -> np.ndarray:
-        return np.maximum(x, self._floor)
+        """A point to report. Sales to an isoelastic market may be 0, since a mark-up is linear in them."""
+        return np.where(self._smooth, x, np.maximum(x, self._floor))
 
     def is_near(self, x: np.ndarray) -> bool:
         """Whether the curves have about the same slopes at `x`."""
-        return bool(np.all(np.abs(self.inside(x) - self.x)[self._curved] < 0.1 * self.x[self._curved]))
+        return bool(np.all(np.abs(np.maximum(x, self._floor) - self.x)[self._curved] < 0.1 * self.x[self._curved]))
 
     def move(self, x: np.ndarray) -> None:
         """A tangent overshoots toward 0, so a curve's variables go only part of the way there."""
         x = np.where(self._curved, np.maximum(x, _MOST_SHRINK * self.x), x)
         if (bought := self._program.positive).any():
             x[bought] = self._at_same_price(x[bought])
-        self.x = self.inside(x)
+        self.x = np.maximum(x, self._floor)
 
     def _at_same_price(self, wanted: np.ndarray) -> np.ndarray:
         """Less is bought on an isoelastic curve only until its price is what the tangent's would be.
