@@ -93,7 +93,7 @@ def test_a_plant_with_a_curve_stays_in_the_master():
 
 @pytest.mark.parametrize(
     ("variant", "advice"),
-    [("stage", "--variant firm"), ("grid", "needs lines")],
+    [("stage", 'variant="firm"'), ("grid", "needs lines")],
 )
 def test_a_case_without_the_structure_is_refused(variant, advice):
     with pytest.raises(eqrun.MethodError, match=advice):

@@ -68,10 +68,9 @@ def test_line_limits_join_only_when_broken_and_both_stopping_terms_are_logged():
 
 @pytest.mark.parametrize(("variant", "case"), [("standard", gas(13)), ("regional", gas(5)), ("modified", grid(20))])
 def test_it_never_solves_the_whole_problem(variant, case, programs_solved):
-    whole = dw(case, variant, solver="piqp").summary["constraints"]
-    # A master has many rows at most where it has few entries of the problem's own: its variables are weights.
-    pricing = [program for program in programs_solved if not program.inequality.any()]
-    assert 0 < max(len(program.rhs) for program in pricing) < whole / 2
+    summary = dw(case, variant, solver="piqp").summary
+    whole = summary["constraints"]
+    assert 0 < summary["decomposition"]["largest_subproblem"]["constraints"] < whole / 2
     assert all(len(program.rhs) != whole for program in programs_solved)
 
 

@@ -24,7 +24,7 @@ FAMILIES = {"gas": gas(13), "grid": grid(20), "hydro": hydro(2, 4, 24), "investm
         ("benders", "grid", "grid", True),
         ("benders", "hydro", "firm", True),
         ("benders", "investment", "stage", True),
-        ("dw", "gas", "standard", False),
+        ("dw", "gas", "standard", True),
         ("dw", "grid", "pies", True),
         ("dw", "hydro", "standard", True),
         ("dw", "investment", "stage", True),

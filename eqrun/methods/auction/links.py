@@ -9,6 +9,7 @@ from eqrun.methods.auction.suppliers import Suppliers
 from eqrun.methods.iterative.driver import Stalled, Step, Steps
 from eqrun.methods.options import Options
 from eqrun.problem.program import Point
+from eqrun.problem.standard import LOWEST_LEVEL
 
 _NO_QUOTA = 1e4  # in natural units
 _USED = 1e-4  # a flow that is more than a solver's rounding
@@ -56,7 +57,8 @@ def link_rounds(network: Network, options: Options) -> Steps:
                 network.marginal_cost(flows) - tariffs,
                 flows > network.capacity - slack.transport * network.grain,
             )
-            settled = search.move(np.where(full, np.maximum(gap, scarcity), gap), slack.transport * network.worth)
+            level = np.clip(tariffs, LOWEST_LEVEL * network.worth, network.worth)
+            settled = search.move(np.where(full, np.maximum(gap, scarcity), gap), slack.transport * level)
             slack.follow(settled)
             flips *= not settled
 

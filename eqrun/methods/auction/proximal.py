@@ -4,9 +4,11 @@ import numpy as np
 
 from eqrun.methods.auction.auctioneer import Auctioneer
 from eqrun.methods.auction.bidders import Bidders
-from eqrun.methods.iterative.driver import Step, Steps
+from eqrun.methods.iterative.driver import Stalled, Step, Steps
 from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
+
+_HIGHEST_PRICE = 1e8  # in natural units
 
 
 def proximal_rounds(problem: Problem, bidders: Bidders) -> Steps:
@@ -24,3 +26,5 @@ def proximal_rounds(problem: Problem, bidders: Bidders) -> Steps:
                 "price_change": np.abs((auctioneer.call.prices - call.prices) / worth).max(initial=0.0),
             }
             yield Step(point, log, called)
+            if np.any(np.abs(point.y[markets]) > _HIGHEST_PRICE * worth):
+                raise Stalled("a price rises without end", doubts_existence=True)

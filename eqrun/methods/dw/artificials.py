@@ -51,6 +51,6 @@ class Artificials:
             stubborn = (missed * self._missed > 0.6 * self._missed**2) & ~mended
             self._boost = np.clip(self._boost * np.select([stubborn, mended], [2.0, 0.7], 0.9), 1.0, _MOST_BOOST)
             self._stiffness = min(self._stiffness * _STIFFENING, _USUAL_STIFFNESS)
-            # A small market's rows stay widely missed while the master minds large ones. Their prices must not run away.
+            # A small market's rows stay missed while the master minds large ones. Their prices must not run away.
             self.smoothed, self._missed = np.where(mended & (np.abs(missed) > _WIDE), self.smoothed, between), missed
         return between
