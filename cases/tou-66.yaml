@@ -31,385 +31,330 @@ demands:
     quantity: {night: 321.46, day: 401.83, peak: 442.01}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load1:
     node: b1
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 66.274, day: 82.842, peak: 91.126}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load2:
     node: b2
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 152.87, day: 191.09, peak: 210.2}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load3:
     node: b3
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 94.888, day: 118.61, peak: 130.47}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load4:
     node: b4
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 188.5, day: 235.63, peak: 259.19}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load6:
     node: b6
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 296.46, day: 370.57, peak: 407.63}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load7:
     node: b7
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 119.96, day: 149.95, peak: 164.94}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load8:
     node: b8
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 64.23, day: 80.288, peak: 88.317}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load9:
     node: b9
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 174.22, day: 217.78, peak: 239.56}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load10:
     node: b10
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 109.94, day: 137.42, peak: 151.16}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load11:
     node: b11
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 76.315, day: 95.394, peak: 104.93}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load12:
     node: b12
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 229.06, day: 286.33, peak: 314.96}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load13:
     node: b13
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 141.19, day: 176.49, peak: 194.14}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load15:
     node: b15
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 257.66, day: 322.08, peak: 354.29}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load16:
     node: b16
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 110.25, day: 137.81, peak: 151.59}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load17:
     node: b17
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 341.94, day: 427.42, peak: 470.16}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load18:
     node: b18
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 161.91, day: 202.39, peak: 222.63}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load19:
     node: b19
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 80.912, day: 101.14, peak: 111.25}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load20:
     node: b20
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 244.28, day: 305.35, peak: 335.89}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load21:
     node: b21
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 337.27, day: 421.59, peak: 463.75}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load22:
     node: b22
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 185.4, day: 231.75, peak: 254.93}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load23:
     node: b23
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 345.83, day: 432.29, peak: 475.52}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load24:
     node: b24
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 203.97, day: 254.96, peak: 280.46}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load25:
     node: b25
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 180.67, day: 225.84, peak: 248.42}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load26:
     node: b26
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 241.5, day: 301.88, peak: 332.07}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load27:
     node: b27
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 358.47, day: 448.09, peak: 492.9}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load28:
     node: b28
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 344.07, day: 430.09, peak: 473.1}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load30:
     node: b30
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 191.54, day: 239.42, peak: 263.36}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load31:
     node: b31
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 284.41, day: 355.51, peak: 391.06}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load32:
     node: b32
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 203.19, day: 253.99, peak: 279.39}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load34:
     node: b34
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 213.14, day: 266.43, peak: 293.07}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load35:
     node: b35
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 293.17, day: 366.46, peak: 403.11}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load36:
     node: b36
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 177.38, day: 221.72, peak: 243.89}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load37:
     node: b37
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 277.16, day: 346.45, peak: 381.1}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load38:
     node: b38
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 269.88, day: 337.35, peak: 371.09}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load39:
     node: b39
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 338.8, day: 423.5, peak: 465.85}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load40:
     node: b40
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 83.856, day: 104.82, peak: 115.3}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load42:
     node: b42
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 275.46, day: 344.32, peak: 378.75}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load43:
     node: b43
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 337.36, day: 421.7, peak: 463.87}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load44:
     node: b44
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 349.99, day: 437.49, peak: 481.24}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load45:
     node: b45
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 52.588, day: 65.735, peak: 72.309}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load46:
     node: b46
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 317.46, day: 396.82, peak: 436.5}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load47:
     node: b47
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 354.14, day: 442.67, peak: 486.94}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load48:
     node: b48
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 346.65, day: 433.31, peak: 476.64}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load50:
     node: b50
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 94.416, day: 118.02, peak: 129.82}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load51:
     node: b51
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 351.46, day: 439.33, peak: 483.26}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load52:
     node: b52
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 325.66, day: 407.07, peak: 447.78}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load53:
     node: b53
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 304.58, day: 380.73, peak: 418.8}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load55:
     node: b55
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 197.76, day: 247.2, peak: 271.92}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load58:
     node: b58
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 120.5, day: 150.63, peak: 165.69}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load60:
     node: b60
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 298.18, day: 372.73, peak: 410}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load61:
     node: b61
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 336.14, day: 420.18, peak: 462.2}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load62:
     node: b62
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 131.03, day: 163.79, peak: 180.17}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load63:
     node: b63
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 216.14, day: 270.18, peak: 297.2}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
   load65:
     node: b65
     price: {night: 25, day: 35, peak: 42}
     quantity: {night: 186.14, day: 232.67, peak: 255.94}
     elasticity: {night: -0.3, day: -0.33, peak: -0.36}
     block_elasticities: {night: {day: 0.03, peak: 0.05}, day: {night: 0.01, peak: 0.05}, peak: {day: 0.02}}
-    lag: 0.4
 lines:
   l0_1: {from: b0, to: b1, reactance: 0.87788, capacity: 647.78}
   l0_2: {from: b0, to: b2, reactance: 0.17601, capacity: 411.94}

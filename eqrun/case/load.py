@@ -44,7 +44,7 @@ def _with_nulls(data: Any, depth: int) -> Any:
 
 def changed(case: Case, changes: Changes) -> Case:
     """`case` with further overrides, without reading its files again."""
-    return _finish(case.data, case.name, case.locate.copy(), changes, [])
+    return _finish(case.data, case.name, case.locate.copy(), changes, [], case)
 
 
 def _read(sources: Sources, name: str, changes: Changes) -> Case:
@@ -52,7 +52,9 @@ def _read(sources: Sources, name: str, changes: Changes) -> Case:
     return _finish(gather(sources, faults), name, sources, changes, faults)
 
 
-def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes, faults: list[Fault]) -> Case:
+def _finish(
+    data: dict[str, Any], name: str, sources: Sources, changes: Changes, faults: list[Fault], base: Case | None = None
+) -> Case:
     for path, value in changes:
         try:
             data, places = overrides.apply(data, [(path, value)])
@@ -70,4 +72,4 @@ def _finish(data: dict[str, Any], name: str, sources: Sources, changes: Changes,
     data = shorthand.expand(data, faults) if sources.overridden else data
     data = trimmed(data, sources)
     note_order(data, sources)
-    return validate(name, data, sources, faults)
+    return validate(name, data, sources, faults, base)

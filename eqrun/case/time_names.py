@@ -8,7 +8,6 @@ from typing import Any
 from eqrun.case.documents.sources import Sources
 from eqrun.case.model.series import Series
 from eqrun.case.model.top_level import TIME_SECTIONS
-from eqrun.case.sheets.moments import AmbiguousDate, Span, comparable, every_moment
 from eqrun.errors import Fault, FieldPath
 
 _BACKWARDS = "time runs backwards"
@@ -47,8 +46,12 @@ def note_order(data: dict[str, Any], sources: Sources) -> None:
     is_ordered = str(data.get("chronological")).lower() == "true"
     for section in ("periods", "blocks")[: 1 + is_ordered]:
         names = list(map(str, data[section])) if isinstance(data.get(section), dict) else []
+        if len(names) < 2 or not any(map(str.isdecimal, names[0])):
+            continue  # no order, or no dates
         if all(name[:4].isdecimal() and len(name) == len(names[0]) for name in names) and names == sorted(names):
             continue  # spelled year first, and in order
+        from eqrun.case.sheets.moments import AmbiguousDate, Span, comparable, every_moment
+
         with suppress(AmbiguousDate):
             moments = every_moment(names, options.get("dates"))
             steps = pairwise(comparable(moments) if moments and moments[0].span > Span.TIME_OF_DAY else ())

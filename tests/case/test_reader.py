@@ -164,6 +164,32 @@ def test_validate_warns_of_slips(saved, old, new, words):
     assert done.exit_code == 0 and words in done.stderr
 
 
+@pytest.mark.parametrize(
+    ("plant", "warns"),
+    [
+        ("capacity: 0.04, cost: 12", True),
+        ("capacity: 2e-8, cost: 12", False),
+        ("capacity: 40, cost: 0.012", True),
+        ("capacity: 40, cost: 0.001", False),
+        ("capacity: 40, cost: 0.012, availability: {all: 0.5}", False),
+    ],
+)
+def test_dust_and_tie_breakers_are_no_mix_of_units(saved, plant, warns):
+    others = "".join(f"  unit{n}: {{firm: north, node: town, capacity: 50, cost: 11}}\n" for n in range(2))
+    text = CASE.replace("demands:", f"{others}  odd: {{firm: north, node: town, {plant}}}\ndemands:")
+    assert ("units mixed" in run("validate", saved(text)).stderr) == warns
+
+
+def test_overriding_a_loaded_case_is_as_overriding_its_file(saved):
+    path, changes = saved(CASE), {"plants.mill.cost": 12, "plants.new": {"firm": "north", "node": "town"}}
+    case = eqrun.load(path)
+    changed = eqrun.load(case, changes)
+    assert changed.json == eqrun.load(path, changes).json != case.json
+    assert changed.spec.demands["homes"] is case.spec.demands["homes"]
+    with pytest.raises(CaseError, match=r"demands\.homes\.node: unknown node 'town'"):
+        eqrun.load(case, {"nodes": ["isle"]})
+
+
 SHIPPED = [*sorted((ROOT / "cases").rglob("*.yaml")), *sorted(KNOWN.glob("*.yaml"))]
 SCHEMA = jsonschema.Draft202012Validator(json.loads((ROOT / "schemas" / "case.schema.json").read_text()))
 

@@ -76,8 +76,14 @@ def test_a_wrong_option_names_what_would_do(options, words):
 @pytest.mark.parametrize("example", sorted(path.stem for path in (ROOT / "cases").glob("*.yaml")))
 def test_every_example_can_be_written_and_solved(example):
     assert example in run("init", "--list").stdout and run("init", example).exit_code == 0
-    assert run("solve", "case.yaml").exit_code == 0
+    solved = run("solve", "case.yaml")
+    assert solved.exit_code == 0 and "warning: case.yaml" not in solved.stderr
     assert "exists already" in run("init", example).stderr
+
+
+def test_a_sweep_shows_a_varied_infinity():
+    varied = "plants.*.capacity=1000,.inf"
+    assert ".inf" in run("sweep", ROOT / "cases" / "duopoly.yaml", "--vary", varied, "--workers", 1).stdout
 
 
 @pytest.mark.parametrize("family", ["gas --nodes 1", "investment --scenarios 3", "hydro --plants 6", "grid --nodes 5"])

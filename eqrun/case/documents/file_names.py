@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,12 +12,13 @@ from eqrun.case.model.fields import TABLE_ENDINGS
 from eqrun.case.suggest import nearest
 from eqrun.errors import CaseError, Fault
 
-_ENDING = re.compile(rf"\.(?:{'|'.join(TABLE_ENDINGS)})(?:\.gz)?", re.IGNORECASE)
+_ENDING = re.compile(rf"\.(?!\d)(?:{'|'.join(TABLE_ENDINGS)})(?:\.gz)?", re.IGNORECASE)
 _FACTOR = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?%?"
 _TABLE_NAME = re.compile(
     rf"((?:{_FACTOR} *\* *)?)(.+?{_ENDING.pattern})(?:#(.+?))?((?: *\* *{_FACTOR})*)", re.IGNORECASE
 )
 _SHEET = re.compile(r"(.+?\.(?:xls[xmb]?|ods))#(.+)", re.IGNORECASE)
+_PLAIN = {str, float, dict, list}
 _LIBRARIES = ("pandas", "polars", "pyarrow", "numpy")
 
 
@@ -30,7 +32,7 @@ class TableName(NamedTuple):
 
 def table_name(value: Any) -> TableName | None:
     text = os.fspath(value) if isinstance(value, os.PathLike) else value
-    if not isinstance(text, str) or "." not in text or not (found := _TABLE_NAME.fullmatch(text)):
+    if not isinstance(text, str) or not _ENDING.search(text) or not (found := _TABLE_NAME.fullmatch(text)):
         return None
     texts = filter(None, map(str.strip, (found[1] + found[4]).split("*")))
     factors = [float(text[:-1]) / 100 if text.endswith("%") else float(text) for text in texts]
@@ -57,7 +59,7 @@ def library_of(value: Any) -> str:
 def is_frame(value: Any) -> bool:
     """Whether it is a data frame, a series or an array."""
     kind = type(value)
-    if kind in (str, float, dict, list) or issubclass(kind, str | bytes):
+    if kind in _PLAIN or issubclass(kind, str | bytes):
         return False
     has_rows = hasattr(kind, "__len__") or hasattr(kind, "collect")
     return hasattr(kind, "__arrow_c_stream__") or (has_rows and bool(library_of(value)))
@@ -89,15 +91,18 @@ def names_a_table(data: Any) -> bool:
     """Whether anything in `data` may be a table or name one. It also holds Python data to the limits that YAML has."""
     found, level, count = False, [data], 0
     for _ in range(limits.NESTING + 3):
-        found = found or bool(_ENDING.search(" ".join([entry for entry in level if type(entry) is str])))
-        one_of_each = dict(zip(map(type, level), level, strict=True)).values()
-        found = found or any(isinstance(entry, os.PathLike) or is_frame(entry) for entry in one_of_each)
-        inner = [
-            entry.values() if isinstance(entry, dict) else entry for entry in level if isinstance(entry, dict | list)
-        ]
+        kinds = set(map(type, level))
+        if str in kinds and not found:
+            found = bool(_ENDING.search(" ".join([entry for entry in level if type(entry) is str])))
+        if others := kinds - _PLAIN:
+            one_of_each = {type(entry): entry for entry in level if type(entry) in others}.values()
+            found = found or any(isinstance(entry, os.PathLike) or is_frame(entry) for entry in one_of_each)
+        mappings, lists = ({kind for kind in kinds if issubclass(kind, nested)} for nested in (dict, list))
+        inner = [entry.values() for entry in level if type(entry) in mappings] if mappings else []
+        inner += [entry for entry in level if type(entry) in lists] if lists else []
         if not inner:
             return found
         if (count := count + sum(map(len, inner))) > limits.TABLE_CELLS:
             raise CaseError([Fault((), f"the case holds more than the limit of {limits.TABLE_CELLS:,} values")])
-        level = [entry for entries in inner for entry in entries]
+        level = list(chain.from_iterable(inner))
     raise CaseError([Fault((), f"the case is nested deeper than the limit of {limits.NESTING} levels")])

@@ -38,11 +38,11 @@ def _as_mapping(section: str, names: NameList, faults: list[Fault]) -> dict[str,
 
 
 def _wrap(data: dict[str, Any], section: str, field: str, wrapped: Any) -> None:
-    def is_lone(entry: Any) -> bool:
-        return isinstance(entry, dict) and isinstance(entry.get(field), str) and entry[field] not in ("null", "~")
-
-    if isinstance(entries := data.get(section), dict):
-        data[section] = {
-            name: {**entry, field: wrapped(entry[field])} if is_lone(entry) else entry
-            for name, entry in entries.items()
-        }
+    entries = data.get(section)
+    lone = {
+        name: {**entry, field: wrapped(entry[field])}
+        for name, entry in (entries.items() if isinstance(entries, dict) else ())
+        if isinstance(entry, dict) and isinstance(entry.get(field), str) and entry[field] not in ("null", "~")
+    }
+    if lone:
+        data[section] = data[section] | lone

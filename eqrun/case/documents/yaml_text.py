@@ -9,6 +9,7 @@ from eqrun.case.documents.document import Document
 from eqrun.errors import CaseError, Fault, FieldPath
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_LETTERS = 20  # of a text, that weigh as much as a number
 
 
 def parse(text: str, file: str) -> Document:
@@ -51,13 +52,20 @@ class _Reader:
     def fault(self, path: FieldPath, message: str, event: Any) -> Fault:
         return Fault(path, message, self.file, event.start_mark.line + 1)
 
+    def word(self, event: Any) -> str:
+        """The text of a scalar without an anchor, which nearly every node is. For any other node, nothing."""
+        if type(event) is not yaml.ScalarEvent or event.anchor or not (text := event.value):
+            return ""
+        self.count += 1 + len(text) // _LETTERS
+        return text
+
     def node(self, event: Any, path: FieldPath) -> Any:
         self.count += 1
         if isinstance(event, yaml.ScalarEvent):
-            self.count += len(event.value) // 20  # a long text weighs as much as many numbers
+            self.count += len(event.value) // _LETTERS
             text = event.value if event.value or event.style else None
             if event.anchor:
-                self.anchors[event.anchor] = text, 1 + len(event.value) // 20, 0
+                self.anchors[event.anchor] = text, 1 + len(event.value) // _LETTERS, 0
             return text
         if isinstance(event, yaml.AliasEvent):
             return self.alias(event, path)
@@ -95,17 +103,16 @@ class _Reader:
         lines = self.lines[id(entries)] = {}
         while not isinstance(event := self.next(), yaml.SequenceEndEvent):
             lines[len(entries)] = event.start_mark.line + 1
-            entries.append(self.node(event, (*path, len(entries))))
+            entries.append(self.word(event) or self.node(event, (*path, len(entries))))
         return entries
 
     def mapping(self, path: FieldPath) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         lines = self.lines[id(entries)] = {}
         while not isinstance(event := self.next(), yaml.MappingEndEvent):
-            key = self.node(event, path)
-            if not isinstance(key, str):
+            if not isinstance(key := self.word(event) or self.node(event, path), str):
                 raise CaseError([self.fault(path, "a key must be a name", event)])
-            value = self.node(self.next(), (*path, key))
+            value = self.word(after := self.next()) or self.node(after, (*path, key))
             if key in entries:
                 self.faults.append(self.fault((*path, key), f"is repeated; the first is on line {lines[key]}", event))
                 continue

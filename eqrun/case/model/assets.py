@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from eqrun.case.model.base import Fields
+from eqrun.case.model.base import Fields, empty_mapping
 from eqrun.case.model.fields import (
     COMMODITY_NOTE,
     CommodityName,
@@ -73,14 +73,14 @@ class Asset(Fields):
     cost: PerSlot = Field(0.0, description="Running cost per unit of energy.")
     quadratic_cost: SlotAmount = Field(0.0, description="Adds this x rate^2 to the cost per unit of time.")
     expansion: Expansion | None = Field(None, description="Lets capacity be added.")
-    capacity_uses: dict[_Resource, PerState] = Field({}, description=_CAPACITY_USES_NOTE)
-    capacity_earns: dict[_Resource, PerState] = Field({}, description="The opposite of `capacity_uses`.")
+    capacity_uses: dict[_Resource, PerState] = empty_mapping(_CAPACITY_USES_NOTE)
+    capacity_earns: dict[_Resource, PerState] = empty_mapping("The opposite of `capacity_uses`.")
     technology: str | None = Field(None, description=_TECHNOLOGY_NOTE)
 
 
 class MeteredAsset(Asset):
-    uses: dict[_Resource, PerSlot] = Field({}, description="`{resource: amount}` per unit of energy, as for `cost`.")
-    earns: dict[_Resource, PerSlot] = Field({}, description="The opposite of `uses`.")
+    uses: dict[_Resource, PerSlot] = empty_mapping("`{resource: amount}` per unit of energy, as for `cost`.")
+    earns: dict[_Resource, PerSlot] = empty_mapping("The opposite of `uses`.")
     minimum_share: SlotAmount = Field(0.0, description="The lowest rate, as a share of installed capacity.")
     ramp: SlotLimit = Field(
         math.inf, description="The most that the rate changes in a step of time, as a share of installed capacity."
@@ -125,8 +125,8 @@ class Arc(CurvedAsset):
     efficiency: SlotAmount = Field(
         1.0, description="What arrives per unit that enters, before `loss`. It may exceed 1."
     )
-    byproducts: dict[NodeName, PerSlot] = Field(
-        {}, description="`{node: amount}` that also arrives there per unit that enters. Below 0, it is used up there."
+    byproducts: dict[NodeName, PerSlot] = empty_mapping(
+        "`{node: amount}` that also arrives there per unit that enters. Below 0, it is used up there."
     )
     two_way: bool = Field(False, description="Both directions share the capacity; each has the costs and the loss.")
     users: list[FirmName] | None = Field(None, description=_USERS_NOTE)
@@ -144,8 +144,8 @@ class Line(Fields):
     capacity: SlotLimit = Field(math.inf, description="The highest flow, both ways.")
     availability: SlotAmount = Field(1.0, description="The share of installed capacity in use. At 0 the line is open.")
     expansion: Expansion | None = Field(None, description="Lets capacity be added. The reactance stays.")
-    capacity_uses: dict[_Resource, PerState] = Field({}, description=_CAPACITY_USES_NOTE)
-    capacity_earns: dict[_Resource, PerState] = Field({}, description="The opposite of `capacity_uses`.")
+    capacity_uses: dict[_Resource, PerState] = empty_mapping(_CAPACITY_USES_NOTE)
+    capacity_earns: dict[_Resource, PerState] = empty_mapping("The opposite of `capacity_uses`.")
     minimum_flow: SlotFloor = Field(None, description="A signed lower limit, on top of `capacity`.")
     maximum_flow: SlotCeiling = Field(None, description="A signed upper limit, on top of `capacity`.")
     phase_shift: PerSlot = Field(0.0, description="A fixed angle shift, in units of reactance x flow.")
@@ -186,11 +186,11 @@ class Storage(Asset):
     )
     volume: StateLimit = Field(math.inf, description="The most energy in stock after each step.")
     volume_expansion: Expansion | None = Field(None, description="Lets volume be added by itself.")
-    volume_uses: dict[_Resource, PerState] = Field(
-        {}, description="`{resource: amount}` per unit of installed volume and period. Below 0, it earns."
+    volume_uses: dict[_Resource, PerState] = empty_mapping(
+        "`{resource: amount}` per unit of installed volume and period. Below 0, it earns."
     )
-    drawdown_uses: dict[_Resource, PerState] = Field(
-        {}, description="`{resource: amount}` per unit by which the stock falls over a period. A rise earns as much."
+    drawdown_uses: dict[_Resource, PerState] = empty_mapping(
+        "`{resource: amount}` per unit by which the stock falls over a period. A rise earns as much."
     )
     holding_cost: PerSlot = Field(0.0, description="Cost per unit in stock and hour.")
     minimum_stock: SlotFloor = Field(0.0, description="The least that all holders keep together after each step.")

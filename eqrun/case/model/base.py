@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
 _NULLS = {"~", "null", "Null", "NULL"}
@@ -18,16 +18,24 @@ class Fields(BaseModel):
     @classmethod
     def _without_nulls(cls, found: Any) -> dict[str, Any]:
         """A null leaves an optional field at its default. In a required field, `null` is a name like any other."""
-        if _is_null(found):
-            return {}
         if not isinstance(found, dict):
+            if _is_null(found):
+                return {}
             raise PydanticCustomError("part_type", "not a mapping of fields")
-        optional = _optional_keys(cls)
-        return {key: value for key, value in found.items() if not (_is_null(value) and key in optional)}
+        for value in found.values():
+            if value is None or (type(value) is str and value in _NULLS):
+                optional = _optional_keys(cls)
+                return {key: value for key, value in found.items() if not (_is_null(value) and key in optional)}
+        return found
 
     def written(self) -> dict[str, Any]:
         """The fields that were given, as plain data under the keys that a case has for them."""
         return self.model_dump(by_alias=True, exclude_unset=True)
+
+
+def empty_mapping(description: str) -> Any:
+    """A field that is `{}` by default. Pydantic would make a deep copy of a plain default for every part."""
+    return Field(default_factory=dict, description=description, json_schema_extra={"default": {}})
 
 
 @cache

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from eqrun.case.model.base import Fields
+from eqrun.case.model.base import Fields, empty_mapping
 from eqrun.case.model.fields import (
     COMMODITY_NOTE,
     BlockAmount,
@@ -38,11 +38,11 @@ class Demand(Fields):
     elasticity: Annotated[Any, Number(Grain.BLOCK, Range.NEGATIVE)] = Field(
         None, description="Own-price elasticity at the reference point."
     )
-    block_elasticities: dict[BlockName, dict[BlockName, Annotated[Any, Number(Grain.STATE)]]] = Field(
-        {}, description="`{this block: {other block: e}}`: the response to another block's price."
+    block_elasticities: dict[BlockName, dict[BlockName, Annotated[Any, Number(Grain.STATE)]]] = empty_mapping(
+        "`{this block: {other block: e}}`: the response to another block's price."
     )
-    cross_elasticities: dict[Annotated[str, Names("demands")], PerBlock] = Field(
-        {}, description="`{other demand: e}`: the response to that demand's price in the same state and block."
+    cross_elasticities: dict[Annotated[str, Names("demands")], PerBlock] = empty_mapping(
+        "`{other demand: e}`: the response to that demand's price in the same state and block."
     )
     lag: PerBlock = Field(None, description="Elasticity to this block's quantity in the previous state.")
     curve: Literal["linear", "isoelastic"] = Field("linear", description="The curve through the reference point.")
@@ -50,17 +50,19 @@ class Demand(Fields):
         None, description="The most that consumers pay. What they want at that price and do not get is rationed."
     )
     sellers: list[FirmName] | None = Field(None, description="Who may sell here. By default all that reach the node.")
-    market_power: dict[FirmName, BlockShare] = Field({}, description="`{firm: v}`: conduct in this market alone.")
-    minimum_sales: dict[FirmName, BlockAmount] = Field({}, description="`{firm: rate}`: a delivery duty.")
-    maximum_sales: dict[FirmName, Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE_LIMIT)]] = Field(
-        {}, description="`{firm: rate}`: a quota."
+    market_power: dict[FirmName, BlockShare] = empty_mapping("`{firm: v}`: conduct in this market alone.")
+    minimum_sales: dict[FirmName, BlockAmount] = empty_mapping("`{firm: rate}`: a delivery duty.")
+    maximum_sales: dict[FirmName, Annotated[Any, Number(Grain.BLOCK, Range.NOT_NEGATIVE_LIMIT)]] = empty_mapping(
+        "`{firm: rate}`: a quota."
     )
-    forward_sales: dict[FirmName, PerBlock] = Field({}, description="`{firm: rate}`: volume hedged in advance.")
-    uses: dict[Annotated[str, Names("resources")], PerBlock] = Field(
-        {}, description="`{resource: amount}` per unit of energy bought. Sellers pay, so the price includes it."
+    forward_sales: dict[FirmName, PerBlock] = empty_mapping("`{firm: rate}`: volume hedged in advance.")
+    uses: dict[Annotated[str, Names("resources")], PerBlock] = empty_mapping(
+        "`{resource: amount}` per unit of energy bought. Sellers pay, so the price includes it."
     )
-    earns: dict[Annotated[str, Names("resources")], PerBlock] = Field({}, description="The opposite of `uses`.")
-    same_price_across: list[Literal["block", "period"]] = Field([], description="A flat or seasonal tariff.")
+    earns: dict[Annotated[str, Names("resources")], PerBlock] = empty_mapping("The opposite of `uses`.")
+    same_price_across: list[Literal["block", "period"]] = Field(
+        default_factory=list, description="A flat or seasonal tariff.", json_schema_extra={"default": []}
+    )
 
     @property
     def form(self) -> Literal["line", "reference", "fixed"]:

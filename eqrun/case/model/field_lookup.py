@@ -12,9 +12,9 @@ Marked = tuple[FieldPath, Any, Number | Names]
 
 
 def marked(spec: Spec) -> list[Marked]:
-    """Each name, and each number that varies, with its place and its mark."""
+    """Each number that varies, and each name that may be unknown, with its place and its mark."""
     found: list[Marked] = []
-    _gather(spec, Spec, (), found)
+    _gather(spec, spec, Spec, (), found)
     return found
 
 
@@ -88,13 +88,22 @@ def all_field_names() -> frozenset[str]:
     return frozenset(name for model in models for name in field_names(model))
 
 
-def _gather(value: Any, annotation: Any, path: FieldPath, found: list[Marked]) -> None:
-    if isinstance(value, Fields):
-        given = value.model_fields_set
-        for name, (key, kind) in _by_attribute(type(value)).items():
-            if name in given:
-                _gather(getattr(value, name), kind, (*path, key), found)
-        return
+@cache
+def _given_fields(model: type[Fields], given: frozenset[str]) -> list[tuple[str, str, Any, str | None]]:
+    """In the model's order: the attribute, its key, its annotation and, for a name, the section that has those."""
+    fields = [(name, key, kind, mark_of(kind)) for name, (key, kind) in _by_attribute(model).items() if name in given]
+    return [(name, key, kind, mark.section if isinstance(mark, Names) else None) for name, key, kind, mark in fields]
+
+
+def _gather_fields(spec: Spec, part: Fields, path: FieldPath, found: list[Marked]) -> None:
+    values = vars(part)
+    for name, key, kind, section in _given_fields(type(part), frozenset(part.model_fields_set)):
+        # Most fields are plain numbers and known names.
+        if type(value := values[name]) is not float and not (section and value in getattr(spec, section)):
+            _gather(spec, value, kind, (*path, key), found)
+
+
+def _gather(spec: Spec, value: Any, annotation: Any, path: FieldPath, found: list[Marked]) -> None:
     if value is None or isinstance(value, float):
         return
     mark, inner = _parts(annotation)
@@ -102,10 +111,16 @@ def _gather(value: Any, annotation: Any, path: FieldPath, found: list[Marked]) -
         found.append((path, value, mark))
     elif isinstance(value, list):
         for position, entry in enumerate(value):
-            _gather(entry, inner[0], (*path, position), found)
+            _gather(spec, entry, inner[0], (*path, position), found)
+    elif isinstance(value, dict) and _fields(inner[1]):
+        for key, part in value.items():
+            if part.model_fields_set:
+                _gather_fields(spec, part, (*path, key), found)
     elif isinstance(value, dict):
         of_keys = key_mark(annotation)
         for key, entry in value.items():
             if of_keys:
                 found.append(((*path, key), key, of_keys))
-            _gather(entry, inner[1], (*path, key), found)
+            _gather(spec, entry, inner[1], (*path, key), found)
+    elif isinstance(value, Fields):
+        _gather_fields(spec, value, path, found)

@@ -1,8 +1,10 @@
 """The kinds of field that a case is made of: names, numbers and numbers that vary."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic_core import PydanticCustomError, core_schema
@@ -46,7 +48,7 @@ class Range(StrEnum):
     AT_LEAST_ONE = "1 or more"
 
 
-_HOLDS = {
+_HOLDS: dict[Range, Callable[[float], bool]] = {
     Range.ANY: math.isfinite,
     Range.LIMIT: lambda v: v > -math.inf,
     Range.FLOOR: lambda v: v < math.inf,
@@ -103,7 +105,13 @@ class Number:
         written = core_schema.plain_serializer_function_ser_schema(plain)
         return core_schema.no_info_plain_validator_function(self._validated, serialization=written)
 
+    @cached_property
+    def _holds(self) -> Callable[[float], bool]:
+        return _HOLDS[self.range]
+
     def _validated(self, found: Any) -> Varying:
+        if type(found) in (str, float) and self._holds(number := to_number(found)) and abs(number) <= limits.LARGEST:
+            return number
         faults: list[tuple[FieldPath, str]] = []
         value = self.read(found, (), faults)
         if faults:
@@ -130,10 +138,12 @@ class Number:
 
     def _holds_for(self, series: Series) -> bool:
         """A range is an interval, perhaps without 0, so the extremes decide."""
-        sizes = abs(series.numbers)
-        extremes = series.numbers[[series.numbers.argmin(), series.numbers.argmax(), sizes.argmin()]]
-        largest = sizes.max(initial=0.0, where=sizes != math.inf)
-        return all(map(_HOLDS[self.range], extremes)) and largest <= limits.LARGEST
+        numbers = series.numbers
+        low, high = float(numbers.min()), float(numbers.max())
+        if (largest := max(-low, high)) == math.inf:
+            largest = abs(numbers[abs(numbers) != math.inf]).max(initial=0.0)
+        in_range = self._holds(low) and self._holds(high) and (self._holds(0.0) or bool(numbers.all()))
+        return in_range and largest <= limits.LARGEST
 
     def _series(self, found: dict[Any, Any]) -> dict[str, Varying] | None:
         """A long mapping of plain, right numbers in one go. For anything else, None."""
@@ -143,7 +153,7 @@ class Number:
             numbers = list(map(float, found.values()))
         except (ValueError, OverflowError):
             return None
-        is_right = all(map(_HOLDS[self.range], numbers)) and max(map(abs, numbers)) <= limits.LARGEST
+        is_right = all(map(self._holds, numbers)) and max(map(abs, numbers)) <= limits.LARGEST
         return dict(zip(map(str, found), numbers, strict=True)) if is_right else None
 
     def _one(self, found: Any, path: FieldPath, faults: list[tuple[FieldPath, str]]) -> float:
@@ -154,7 +164,7 @@ class Number:
             faults.append((path, f"must be a number; found {describe(found)}{_hint(found)}"))
         elif limits.LARGEST < abs(value) < math.inf:
             faults.append((path, f"must be at most {limits.LARGEST:g} in size; found {found}"))
-        elif not _HOLDS[self.range](value):
+        elif not self._holds(value):
             faults.append((path, f"must be {self.range.value}; found {found}"))
         return value
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -99,7 +100,10 @@ def build_timeline(spec: Spec, wrong_sums: list[Fault]) -> Timeline:
     branch = np.repeat(np.arange(len(order)), ends - starts)
     parent = np.arange(offsets[-1]) - 1
     parent[offsets[:-1]] = np.where(parents >= 0, offsets[parents + 1] - 1, -1)
-    shapes = [np.array(block.shape) for block in spec.blocks.values()]
+    shapes = [block.shape for block in spec.blocks.values()]
+    slots, shape = np.array(list(map(len, shapes))), np.array(list(chain.from_iterable(shapes)))
+    block = np.repeat(np.arange(len(shapes)), slots)
+    mean = np.bincount(block, shape) / slots
     return Timeline(
         scenarios=order,
         periods=list(spec.periods),
@@ -109,9 +113,9 @@ def build_timeline(spec: Spec, wrong_sums: list[Fault]) -> Timeline:
         parent=parent,
         probability=np.array([probability[name] for name in order])[branch],
         subtree=np.column_stack([offsets[:-1], past]),
-        block=np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes]),
-        slot=np.concatenate([np.arange(len(shape)) for shape in shapes]),
-        load=np.concatenate([shape / (shape.mean() or 1.0) for shape in shapes]),
+        block=block,
+        slot=np.arange(len(block)) - (np.cumsum(slots) - slots)[block],
+        load=shape / np.where(mean != 0, mean, 1.0)[block],
     )
 
 

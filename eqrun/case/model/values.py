@@ -38,13 +38,15 @@ class Values:
         self, value: Varying, grain: Grain, path: FieldPath = (), needed: np.ndarray | None = None
     ) -> np.ndarray | float:
         """A plain number as it is; anything else as states x cells, with 0 in states that need no value."""
-        if isinstance(value, int | float):
+        if isinstance(value, (float, int)):
             return value
         if (id(value), grain) not in self._resolved:
             array = self.laid_out(value, grain, path)
-            self._require(array, grain, path, needed)
+            if (missing := np.isnan(array)).any():
+                self._require(missing, grain, path, needed)
+                array[missing] = 0.0
             # The value is kept too, so that no other object can take its id.
-            self._resolved[id(value), grain] = value, np.nan_to_num(array, nan=0.0, posinf=np.inf, neginf=-np.inf)
+            self._resolved[id(value), grain] = value, array
         return self._resolved[id(value), grain][1]
 
     def laid_out(self, value: Varying, grain: Grain, path: FieldPath) -> np.ndarray:
@@ -102,7 +104,9 @@ class Values:
             numbers = (numbers[timeline.block] if grain is Grain.SLOT else numbers)[cells]
         else:
             return False
-        array[states, cells] = np.where(np.isnan(numbers), array[states, cells], numbers)
+        if (gaps := np.isnan(numbers)).any():
+            numbers = np.where(gaps, array[states, cells], numbers)
+        array[states, cells] = numbers
         return True
 
     def _placed(self, names: list[str]) -> tuple[str, np.ndarray | None]:
@@ -141,11 +145,11 @@ class Values:
             block = self.timeline.blocks[blocks.start]
             raise CaseError([Fault(path, f"has {len(value)} values, but block {block!r} has {slots} slots")])
 
-    def _require(self, array: np.ndarray, grain: Grain, path: FieldPath, needed: np.ndarray | None) -> None:
+    def _require(self, missing: np.ndarray, grain: Grain, path: FieldPath, needed: np.ndarray | None) -> None:
         timeline = self.timeline
         if needed is None:
             needed = {Grain.ROOT: timeline.is_root, Grain.LEAF: timeline.is_leaf}.get(grain)
-        missing = np.isnan(array) if needed is None else np.isnan(array) & needed[:, None]
+        missing = missing if needed is None else missing & needed[:, None]
         if not missing.any():
             return
         state, cell = np.argwhere(missing)[0]

@@ -27,7 +27,9 @@ def asset_faults(spec: Spec) -> Iterator[Fault]:
     ordered = is_chronological(spec)
     for section in ("plants", "arcs", "converters"):
         for name, asset in getattr(spec, section).items():
-            for field in (field for field in RAMPS if field in asset.model_fields_set):
+            if (given := asset.model_fields_set).isdisjoint(RAMPS):
+                continue
+            for field in (field for field in RAMPS if field in given):
                 if not ordered:
                     yield Fault((section, name, field), NEEDS_ORDER)
                 elif section == "arcs" and asset.two_way:

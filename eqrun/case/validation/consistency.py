@@ -31,8 +31,8 @@ def structure_faults(spec: Spec) -> Iterator[Fault]:
     yield from _firms(spec)
     yield from asset_faults(spec)
     for name, demand in spec.demands.items():
-        for faults in (_demand_form(demand), _demand_links(spec, name, demand), _demand_sellers(spec, demand)):
-            yield from (Fault(("demands", name, *fault.path), fault.message) for fault in faults)
+        for fault in (*_demand_form(demand), *_demand_links(spec, name, demand), *_demand_sellers(spec, demand)):
+            yield Fault(("demands", name, *fault.path), fault.message)
 
 
 def _clashes(spec: Spec, sections: tuple[str, ...]) -> Iterator[Fault]:
@@ -58,7 +58,8 @@ def _firms(spec: Spec) -> Iterator[Fault]:
     for name, firm in spec.firms.items():
         if {"market_power", "price_response"} <= firm.model_fields_set:
             yield Fault(("firms", name, "price_response"), "give market_power or price_response, not both")
-    for section in ("plants", "storages"):
+    is_confined = any(firm.nodes is not None for firm in spec.firms.values())
+    for section in ("plants", "storages") if is_confined else ():
         for name, part in getattr(spec, section).items():
             if is_barred(spec, part.firm, part.node):
                 yield Fault((section, name, "node"), f"{part.node!r} is not among the nodes of firm {part.firm!r}")
@@ -86,7 +87,7 @@ def _demand_links(spec: Spec, name: str, demand: Demand) -> Iterator[Fault]:
     for block, others in demand.block_elasticities.items():
         if block in others:
             yield Fault(("block_elasticities", block, block), "a block's own effect goes in `elasticity`")
-    for other in demand.cross_elasticities.keys() & spec.demands.keys():
+    for other in (other for other in demand.cross_elasticities if other in spec.demands):
         if other == name:
             yield Fault(("cross_elasticities", other), "a demand's own effect goes in `elasticity`")
         elif spec.demands[other].form != "reference":

@@ -15,6 +15,8 @@ from eqrun.case.validation.asset_rules import RAMPS, is_barred
 from eqrun.errors import Fault
 
 Found = Iterator[tuple[str, str]]  # a field, with dots between its parts, and a message
+# Any other field of a plant, a link or a converter always has its effect.
+_DOUBTED = {"expansion", "availability", "efficiency", "two_way", "users", *RAMPS}
 _PER_CENT = 2.0  # an availability above this was hardly meant as a share
 _PROFILE_TRAP = "varies by block, but additions will serve in full in every block"
 _GAIN = 20.0  # nor was such an efficiency: heat pumps stay well below it
@@ -23,6 +25,8 @@ _GAIN = 20.0  # nor was such an efficiency: heat pumps stay well below it
 def idle_fields(spec: Spec, values: Values) -> Iterator[Fault]:
     for section in ASSET_SECTIONS:
         for name, asset in getattr(spec, section).items():
+            if section != "storages" and _DOUBTED.isdisjoint(asset.model_fields_set):
+                continue
             found = [*_capacity(asset, values), *_lifetimes(spec, asset), *_users(spec, asset)]
             found += _storage(asset, values) if section == "storages" else ()
             yield from (Fault((section, name, *field.split(".")), message) for field, message in found)
@@ -52,8 +56,8 @@ def _capacity(asset: Any, values: Values) -> Found:
         yield "capacity", f"{_PROFILE_TRAP}. Use `availability`"
     if "availability" in given:
         share = np.asarray(values.resolve(asset.availability, Grain.SLOT))
-        if share.max() > _PER_CENT:
-            yield "availability", f"is a share, so {share.max():g} means that many times the installed capacity"
+        if (most := share.max()) > _PER_CENT:
+            yield "availability", f"is a share, so {most:g} means that many times the installed capacity"
         elif asset.capacity == np.inf and ((share > 0) & (share != 1)).any():
             yield "availability", "has no effect above 0, since `capacity` is unlimited"
     if "efficiency" in given and isinstance(asset, Arc):

@@ -61,6 +61,9 @@ def value_faults(spec: Spec, values: Values) -> Iterator[Fault]:
 def doubtful_times(spec: Spec, values: Values) -> Iterator[Fault]:
     year, before = years(spec), 1.0
     for number, (name, period) in enumerate(spec.periods.items()):
+        if period.discount == 1:
+            before = 1.0
+            continue
         factors = values.resolve(period.discount, Grain.STATE)
         factor = factors.max() if isinstance(factors, np.ndarray) else factors
         span = 1 if year is None or not number else max(year[number] - year[number - 1], 1)

@@ -9,7 +9,7 @@ from eqrun.case.documents.sources import Sources, prefixes
 from eqrun.case.model.field_lookup import Marked, marked
 from eqrun.case.model.fields import Grain, Lifetime, Names, Number
 from eqrun.case.model.timeline import Timeline, build_timeline
-from eqrun.case.model.top_level import ASSET_SECTIONS, TIME_SECTIONS, Spec, singular
+from eqrun.case.model.top_level import ASSET_SECTIONS, SECTIONS, TIME_SECTIONS, Block, Node, Period, Spec, singular
 from eqrun.case.model.values import Values
 from eqrun.case.suggest import unknown
 from eqrun.case.validation.consistency import structure_faults
@@ -23,9 +23,9 @@ _MOST_SUGGESTIONS = 100
 _MOST_UNRESOLVED = 100
 
 
-def validate(name: str, data: dict[str, Any], sources: Sources, faults: list[Fault]) -> Case:
-    """`faults` are those that reading has found."""
-    spec, patched = typed(data, faults)
+def validate(name: str, data: dict[str, Any], sources: Sources, faults: list[Fault], base: Case | None = None) -> Case:
+    """`faults` are those that reading has found. `base` is the case whose data these are, but for some overrides."""
+    spec, patched = typed(data | (_unchanged(data, base) if base else _bare_names(data)), faults)
     marks = _marks(spec, patched) if spec else []
     values = _check(spec, marks, patched, faults) if spec else None
     if faults or not spec or not values:
@@ -33,6 +33,30 @@ def validate(name: str, data: dict[str, Any], sources: Sources, faults: list[Fau
         raise CaseError(sorted(located, key=lambda fault: (fault.file or "", fault.line or 0)))
     warnings = [*idle_fields(spec, values), *idle_entries(spec, values, marks), *doubtful_times(spec, values)]
     return Case(spec.name or name, spec, values.timeline, values, data, sources, warnings)
+
+
+def _bare_names(data: dict[str, Any]) -> dict[str, Any]:
+    """The sections that are lists of names, such as a year's hours. Parts are frozen, so one serves for all."""
+    sections = {}
+    for section, model in (("nodes", Node), ("periods", Period), ("blocks", Block)):
+        if isinstance(entries := data.get(section), dict) and all(
+            type(entry) is dict and not entry for entry in entries.values()
+        ):
+            sections[section] = dict.fromkeys(entries, model.model_construct())
+    return sections
+
+
+def _unchanged(data: dict[str, Any], base: Case) -> dict[str, Any]:
+    """The sections, with each part that no override has touched as `base` has typed it already."""
+    sections = {}
+    for section in SECTIONS:
+        if isinstance(new := data.get(section), dict) and isinstance(old := base.data.get(section), dict):
+            parts = getattr(base.spec, section)
+            sections[section] = {
+                name: parts.get(name, entry) if name in old and entry is old[name] else entry
+                for name, entry in new.items()
+            }
+    return sections
 
 
 def _marks(spec: Spec, patched: set[FieldPath]) -> list[Marked]:

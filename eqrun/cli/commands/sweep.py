@@ -62,13 +62,18 @@ def _show(result: "Result") -> None:
     from eqrun.cli.display import say, show_table, with_unit
     from eqrun.results.result import columns
     from eqrun.results.units import units_of
-    from eqrun.table import numbers, rows
+    from eqrun.table import Coded, figure, numbers, rows
 
     summary, runs = result.summary, columns(result, "runs")
     resumed = f", {summary['resumed']} of them resumed" if summary["resumed"] else ""
     say(f"{summary['name']}: {summary['runs'] - summary['failed']} of {summary['runs']} runs solved{resumed}", "bold")
     units = units_of(summary, np.nanmax(np.abs([*numbers(runs, "total_cost"), *numbers(runs, "profits"), 0.0])))
     shown = {name: runs[name] for name in ("run", *summary["varied"], "status")}
+    for path in summary["varied"]:
+        if isinstance(values := runs[path], np.ndarray) and np.isinf(values).any():
+            shown[path] = Coded.of(
+                [str(value).replace("inf", ".inf") if np.isinf(value) else figure(value) for value in values]
+            )
     prices = prices_by_run(result)
     for commodity, price in prices.items():
         shown[with_unit(f"{commodity} price" if len(prices) > 1 else "price", units.price.label)] = price

@@ -34,6 +34,12 @@ def reach(case: Case, places: Places) -> np.ndarray:
         # Charging and discharging within one block takes no energy of one's own.
         if storage.firm is None and (_has_slots(case) or _ever_negative(case, storage) or _is_odd(case, storage)):
             holds[:, places.zone[place]] |= places.access[:, places.node[place]] & places.admitted([storage])[0]
+    spread_along(holds, origin, end, allowed)
+    return holds[:, places.zone]
+
+
+def spread_along(holds: np.ndarray, origin: np.ndarray, end: np.ndarray, allowed: np.ndarray) -> None:
+    """Also marks in `holds`, firms x zones, wherever a firm can get to along the passages that it is `allowed`."""
     # Each round goes one passage further from the zones that have just been reached.
     arrived = holds
     while len(ways := np.flatnonzero(arrived[:, origin].any(axis=0))):
@@ -41,7 +47,6 @@ def reach(case: Case, places: Places) -> np.ndarray:
         arrived = np.zeros_like(holds)
         arrived[firm, end[ways[way]]] = True
         holds |= arrived
-    return holds[:, places.zone]
 
 
 def _has_slots(case: Case) -> bool:
