@@ -91,7 +91,7 @@ class Pricing:
             fee, cost = np.maximum(fee, 0.0), np.maximum(cost, 0.0)
         slack = least / 10 * program.row_worth
         circling = self._paths.search(cost, fee, slack)
-        if len(found := self._missing(circling, working)):
+        if len(found := self._lacking_circles(circling, working)):
             # Every cost beyond such a circle is meaningless until the master has had its say.
             return Priced(y, found, np.inf, np.zeros(program.size))
         reached = np.isfinite(cost)
@@ -107,17 +107,19 @@ class Pricing:
         gains, new = gain > least, ~working[self._sales]
         sales = self._best_per_market(np.flatnonzero(gains & new), gain, used[self._sales])
         ends = np.concatenate([self._seller[sales], self._seller[gains & ~new], np.flatnonzero(saving > least)])
-        found = np.append(self._links[self._paths.links_to(ends)], self._sales[sales])
-        found = np.union1d(found[~working[found]], self._missing(circling, working))
+        found = self._lacking(self._paths.links_to(ends), sales, working)
         if 0 < len(found) < _FEW * np.count_nonzero(working & self.optional):
             room = np.where(saving > least, saving, 0.0) * program.row_worth
             np.maximum.at(room, self._seller[gains], (netback - y[self._seller])[gains])
-            more = np.append(self._links[self._paths.detours(cost, fee, room)], self._sales[gains])
-            found = np.union1d(found, more[~working[more]])
+            found = np.union1d(found, self._lacking(self._paths.detours(cost, fee, room), gains, working))
         largest = max(gain[sales].max(initial=0.0), saving.max(initial=0.0))
-        return Priced(y, found, largest, margin / program.worth)
+        return Priced(y, np.union1d(found, self._lacking_circles(circling, working)), largest, margin / program.worth)
 
-    def _missing(self, circling: np.ndarray, working: np.ndarray) -> np.ndarray:
+    def _lacking(self, links: np.ndarray, sales: np.ndarray, working: np.ndarray) -> np.ndarray:
+        columns = np.append(self._links[links], self._sales[sales])
+        return columns[~working[columns]]
+
+    def _lacking_circles(self, circling: np.ndarray, working: np.ndarray) -> np.ndarray:
         """Those of a circle's links that the master lacks. A circle that gains needs no source."""
         self._fed[self._starts[circling]] = True
         return self._links[circling & ~working[self._links]]
