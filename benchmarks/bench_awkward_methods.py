@@ -14,6 +14,7 @@ import eqrun
 from benchmarks.awkward import market
 from benchmarks.measure import print_table
 from eqrun.results.result import columns
+from eqrun.table import rows
 
 METHODS = ("benders", "dw", "auction")
 MARKETS = int(os.environ.get("MARKETS", "100"))
@@ -30,12 +31,12 @@ def run(scratch: Path) -> None:
     seeds = list(islice(filter(_has_equilibrium, count()), MARKETS))
     with ProcessPoolExecutor() as pool:
         outcomes = list(pool.map(_by_each_method, seeds))
-    rows = []
+    table = []
     for method, found in zip(METHODS, zip(*outcomes, strict=True), strict=True):
         seconds, errors = zip(*filter(None, found), strict=True)
         missed = ", ".join(str(seed) for seed, solved in zip(seeds, found, strict=True) if not solved)
-        rows.append([method, len(seconds), statistics.median(seconds), max(seconds), max(errors), missed])
-    print_table(["method", f"solved of {MARKETS}", "median s", "longest s", "price error", "seeds not solved"], rows)
+        table.append([method, len(seconds), statistics.median(seconds), max(seconds), max(errors), missed])
+    print_table(["method", f"solved of {MARKETS}", "median s", "longest s", "price error", "seeds not solved"], table)
 
 
 def _has_equilibrium(seed: int) -> bool:
@@ -52,8 +53,8 @@ def _by_each_method(seed: int) -> list[Solved | None]:
 
     def prices(result: eqrun.Result) -> np.ndarray:
         """A fixed load's price need not be unique."""
-        table = columns(result, "prices")
-        return np.array([p for name, p in zip(table["demand"], table["price"], strict=True) if name in elastic])
+        found = rows(columns(result, "prices"), "demand", "price")
+        return np.array([price for name, price in found if name in elastic])
 
     direct = prices(eqrun.solve(case))
     level = np.maximum(np.abs(direct), max(np.abs(direct).sum() / max(len(direct), 1) / 100, _LOWEST_PRICE))

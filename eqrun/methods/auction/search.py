@@ -18,7 +18,7 @@ class Search:
         factor = np.select([way * self._way > 0, way * self._way < 0], [FURTHER, BACK], 1.0)
         # A price that pauses keeps its step. Starting afresh each time is what makes large rents climb slowly.
         step = np.where(self._step > 0, factor * self._step, self._first_step * np.abs(gap))
-        self._step = np.where(way != 0, np.clip(step, 1e-4 * np.abs(gap), np.abs(gap)), self._step)
+        self._step = np.where(way != 0, np.clip(step, 1e-5 * np.abs(gap), np.abs(gap)), self._step)
         self.prices, self._way = self.prices + way * self._step, way
         return not way.any()
 
