@@ -213,3 +213,31 @@ def test_risk_aversion_is_refused_by_name(weight, choose):
     case["firms"] = {"north": {"risk": {"weight": weight, "tail": 0.5}}, "south": {}}
     with pytest.raises(eqrun.MethodError, match="lead cannot handle risk aversion"):
         eqrun.lead(case, leader="north", choose=choose)
+
+
+@pytest.mark.parametrize(("high", "damage", "starts"), [(1000, 35, 8), (80, 40, 1)])
+def test_a_cap_that_binds_by_less_than_a_step_of_the_scan_is_found(high, damage, starts):
+    choose = {"regulator": {"resources.co2.limit": (0, high)}}
+    result = eqrun.lead(EXAMPLE, choose=choose, damage={"co2": damage}, starts=starts)
+    assert column(result, "choices", "value") == approx([90 - damage], rel=1e-4)
+
+
+def test_price_takers_with_ample_capacity_choose_cournots():
+    case = eqrun.load(duopoly(), {"plants.*.capacity": 100}, competition="perfect")
+    choose = {firm: {f"plants.{firm}_plant.capacity": (0, 100)} for firm in ("north", "south")}
+    result = eqrun.lead(case, choose=choose, starts=1)
+    assert column(result, "choices", "value") == approx([30, 30], rel=1e-3)
+    assert "also a weak equilibrium" in result.summary["warnings"][0]
+
+
+def test_a_choice_that_matters_to_nobody_stays_as_written():
+    case = eqrun.load(duopoly(), {"plants.*.capacity": 80})
+    choose = {firm: {f"plants.{firm}_plant.capacity": (60, 100)} for firm in ("north", "south")}
+    result = eqrun.lead(case, choose=choose, starts=1)
+    assert column(result, "choices", "value") == approx([80, 80])
+    assert all("makes a difference" in warning for warning in result.summary["warnings"])
+
+
+def test_a_leader_under_a_price_cap_sells_until_the_price_would_fall():
+    result = eqrun.lead(eqrun.load(duopoly(), {"demands.households.price_cap": 30}), leader="north", starts=1)
+    assert sales(result) == approx([50, 20], rel=1e-5)

@@ -96,8 +96,7 @@ def _committed(game: Game, warnings: list[str]) -> tuple[Result, str]:
 def _standing(game: Game, agent: Chooser, start: Outcome, end: str) -> dict[str, Any]:
     """`could_gain` counts the deviations that were tried while the others stood where they do now."""
     payoffs, payoff = game.trials.payoffs, game.payoff(agent)
-    tried = [r["payoff"] for r in game.log if (r["agent"], r["round"]) == (agent.name, game.round)]
-    could_gain = float(np.nanmax([payoff, *tried]) - payoff) if end == "settled" else math.nan
+    could_gain = float(np.nanmax([payoff, *game.tried(agent)]) - payoff) if end == "settled" else math.nan
     objective = payoffs.objective + (" less damage" if payoffs.damage else "") if agent.name == REGULATOR else "profit"
     return {
         "objective": objective.replace("_", " "),
@@ -129,9 +128,11 @@ def _warnings(game: Game, failed: int) -> list[str]:
         found.append(f"{failed} of {len(game.log)} choices that were tried gave no equilibrium, and were passed over")
     if REGULATOR in game.starts and not game.trials.payoffs.is_exact:
         found.append("demand is not integrable, so the regulator's surplus is Harberger's approximation from the start")
+    if game.weak:
+        where = ", ".join(f"{path} = {figure(value)}" for path, value in game.weak.numbers.items())
+        found.append(f"there is also a weak equilibrium at {where}, which no agent prefers to this one")
     for agent in game.agents:
-        tried = [r["payoff"] for r in game.log if r["agent"] == agent.name and r["status"] == "equilibrium"]
-        if len(tried) > 1 and np.ptp(tried) <= game.negligible[agent.name]:
+        if game.is_indifferent(agent):
             hint = ", given the others' choices; other starting values may lead to another equilibrium"
             found.append(f"nothing that {agent.name} chooses makes a difference to it" + hint * (len(game.agents) > 1))
     return found

@@ -10,7 +10,8 @@ import numpy as np
 
 from eqrun.analysis.lead.agents import REGULATOR, Chooser
 from eqrun.analysis.lead.best_reply import Replier
-from eqrun.analysis.lead.trials import Outcome, Position, Request, Trial, Trials
+from eqrun.analysis.lead.trials import FAILURES, Outcome, Position, Request, Trial, Trials
+from eqrun.analysis.study import pass_on_interrupt
 from eqrun.executors.executor import Executor, run_all
 from eqrun.results.result import columns
 from eqrun.table import rows
@@ -33,7 +34,8 @@ class Game:
         self.turns: list[dict[str, Any]] = []
         self.starts = dict.fromkeys((agent.name for agent in agents), 0)
         self.cycle: list[Position] = []
-        self.round = 0
+        self.weak: Position | None = None  # an equilibrium that was left for one that all agents like as well or better
+        self.round = self._checked = 0
         # The gain that counts as none is the certificate's tolerance, of the money that the agent has at stake.
         loads = start.market.problem.variables[start.market.demands.quantity.ravel()]
         market_size, tolerance = float(loads.worth @ loads.unit), trials.options.tolerance
@@ -46,12 +48,51 @@ class Game:
         self._moves = {agent.name: self._move(agent, start.position) for agent in agents}
 
     def play(self, executor: Executor, workers: int) -> str:
-        """How the search ended. A wide round comes first and last, and those between only climb."""
+        """How the search ended."""
         self._executor, self._workers = executor, workers
+        end = self._settle(self.agents)
+        if end == "settled" and len(self.agents) > 1:
+            self._leave_weak_equilibrium()
+        return end
+
+    def tried(self, agent: Chooser) -> list[float]:
+        """The agent's payoffs in the round that checked the outcome."""
+        own = (record for record in self.log if (record["agent"], record["round"]) == (agent.name, self._checked))
+        return [record["payoff"] for record in own if record["status"] == "equilibrium"]
+
+    def is_indifferent(self, agent: Chooser) -> bool:
+        return len(tried := self.tried(agent)) > 1 and bool(np.ptp(tried) <= self.negligible[agent.name])
+
+    def _leave_weak_equilibrium(self) -> None:
+        """An agent to which all is the same, such as a price taker beside a rival with ample capacity, holds the others
+        where they are for no reason. It tries each end of its ranges, and stays away if nobody ends worse off."""
+        agent = next((agent for agent in self.agents if agent.choices and self.is_indifferent(agent)), None)
+        if agent is None:
+            return
+        first, moves, checked = self.outcome, dict(self._moves), self._checked
+        before, count = np.array([self.payoff(one) for one in self.agents]), len(agent.choices)
+        least = np.array([self.negligible[one.name] for one in self.agents])
+        for share in (0.0, 1.0):
+            move = np.concatenate([np.full(count, share), moves[agent.name][count:]])
+            if np.array_equal(move, moves[agent.name]):
+                continue
+            try:
+                self.outcome, self._moves[agent.name] = self.trials.outcome(first.position, agent, move), move
+                if self._settle([*(one for one in self.agents if one is not agent), agent]) == "settled":
+                    gains = np.array([self.payoff(one) for one in self.agents]) - before
+                    if (gains >= -least).all() and (gains > least).any():
+                        self.weak = first.position
+                        return
+            except FAILURES as error:
+                pass_on_interrupt(error)
+            self.outcome, self._moves, self._checked, self.cycle = first, dict(moves), checked, []
+
+    def _settle(self, order: list[Chooser]) -> str:
+        """A wide round comes first and last, and those between only climb."""
         seen, widely, checking = [self.outcome.position], True, False
-        while self.round < _MOST_ROUNDS:
-            self.round += 1
-            moved = [self._turn(agent, widely, checking) for agent in self.agents]
+        for _ in range(_MOST_ROUNDS):
+            self.round = self._checked = self.round + 1
+            moved = [self._turn(agent, widely, checking) for agent in order]
             if time.time() > self.trials.options.deadline:
                 return "time_limit"
             if len(self.agents) == 1 or (checking and not any(moved)):
