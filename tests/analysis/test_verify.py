@@ -135,3 +135,14 @@ def test_exit_codes_and_a_summary_that_claims_too_much(tmp_path, monkeypatch):
     assert run("verify", case, "bad", "--tol", "0.01").exit_code == 0
     tampered(result, "sales", "quantity", 0, np.nan).write("bad")
     assert run("verify", case, "bad").exit_code == 1
+
+
+def test_results_of_the_first_release_are_known_by_their_data(tmp_path):
+    case = eqrun.load(KNOWN / "gas-seasons.yaml")
+    eqrun.solve(case).write(tmp_path)
+    old = eqrun.read_results(tmp_path)
+    old.summary |= {"case_hash": "of the fields in another order", "versions": {"eqrun": "0.1.0"}}
+    assert eqrun.verify(case, old).summary["warnings"] == []
+    assert "other case data" in eqrun.verify(eqrun.load(case, {"plants.*.cost": 1}), old).summary["warnings"][-1]
+    columns(old, "firms")["profit"] = 1.0001 * columns(old, "firms")["profit"]
+    assert "from version 0.1.0" in eqrun.verify(case, old).summary["warnings"][-1]

@@ -11,7 +11,8 @@ from eqrun.analysis.verification.bands import ROUNDING
 from eqrun.analysis.verification.conditions import Conditions
 from eqrun.analysis.verification.stored_point import StoredPoint, WrongRows, describe_row, keys_of
 from eqrun.analysis.verification.stored_risk import StoredRisk
-from eqrun.errors import MethodError, ResultsError
+from eqrun.case.case import Case
+from eqrun.errors import CaseError, MethodError, ResultsError
 from eqrun.loading import CaseLike, load
 from eqrun.market.building.items import Family
 from eqrun.market.market import Market
@@ -24,7 +25,7 @@ from eqrun.problem.labels import MARKET, Agent
 from eqrun.problem.program import Point
 from eqrun.problem.standard import standard_at
 from eqrun.results.accounts import settle
-from eqrun.results.result import Result
+from eqrun.results.result import Result, solved_case
 from eqrun.table import Table, names, numbers
 
 # These rest on an agent's private multipliers, and are judged with the marginal conditions.
@@ -67,8 +68,13 @@ def verify(case: CaseLike, results: ResultLike, *, tol: float | None = None, pri
     except WrongRows as error:
         checks = [_Check("tables fit the case", math.inf, str(error))]
     failed = [check for check in checks if not _holds(check, tolerance)]
-    if result.summary.get("case_hash") != market.case.hash:
+    if not _was_solved_from(result, market.case):
         warnings.append("the results were solved from other case data; repeat any --set or --competition of that run")
+    elif failed and result.status == "equilibrium" and result.summary.get("versions", {}).get("eqrun") == "0.1.0":
+        warnings.append(
+            "these results are from version 0.1.0, whose tolerance referred to a whole commodity and not to each "
+            "market and asset. Solve the case again, or give a --tol that is close enough for your purpose"
+        )
     records = [vars(check) | {"outcome": "failed" if check in failed else "passed"} for check in checks]
     gains = numbers(tables["gains"], "gain")
     summary = heading("verify", market.case.name, "rejected" if failed else "verified") | {
@@ -81,6 +87,16 @@ def verify(case: CaseLike, results: ResultLike, *, tol: float | None = None, pri
     if "price_ranges" in tables:
         summary["prices_not_unique"] = len(tables["price_ranges"]["price"])
     return Result(summary, {"checks": tabulated(records, ["check", "outcome", "where"], ["error"])} | tables)
+
+
+def _was_solved_from(result: Result, case: Case) -> bool:
+    """The hash depends on the order of a component's fields, which differs between versions; the data do not."""
+    if result.summary.get("case_hash") == case.hash:
+        return True
+    try:
+        return load(solved_case(result)).hash == case.hash
+    except (CaseError, ResultsError, ValueError):
+        return False
 
 
 def _holds(check: _Check, tolerance: float) -> bool:
