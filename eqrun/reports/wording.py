@@ -43,3 +43,8 @@ def gain(change: float, money: Unit) -> str:
     if not math.isfinite(change):
         return "see a change that is not defined"
     return f"{'gain' if change > 0 else 'lose'} {money.text(abs(change))}" if money.clean(change) else "are unaffected"
+
+
+def party(name: str, kind: str) -> str:
+    """The tables name a grid, and the trader on it, after its first node."""
+    return f"{'lines' if kind == 'grid' else 'pool'} around {name}" if kind in ("grid", "trader") else name

@@ -100,3 +100,33 @@ def test_restructuring_leaves_the_callers_case_as_it_was(change):
     case = eqrun.load(duopoly(), {"demands.households.maximum_sales": {"north": 10, "south": 20}})
     structures(case, **change)
     assert column(eqrun.solve(case), "sales", "quantity") == approx([10, 20])
+
+
+def test_a_mean_price_that_rises_while_every_price_falls_is_explained():
+    case = duopoly(blocks={"night": {"hours": 1}, "day": {"hours": 1}})
+    case["demands"]["households"]["intercept"] = {"night": 30, "day": 100}
+    before, after = (solved(case, "perfect", **{"plants.*.cost": {"night": 10, "day": day}}) for day in (99, 60))
+    [warning] = compare(before, after).summary["warnings"]
+    assert "mean price rises only because" in warning and f"{-39 / 21:.4g}" in warning
+    assert compare(*at_costs(case, 10, 20)).summary["warnings"] == []
+
+
+def test_later_columns_follow_those_of_the_first_release():
+    demands = compare(*at_costs(duopoly(), 10, 20)).table("demands")
+    assert demands.column_names[10:13] == ["surplus_change", "habit", "method"]
+
+
+def test_the_terminal_names_a_grid_and_hides_rounding(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    case = duopoly(nodes=["town", "port"], lines={"tie": {"from": "town", "to": "port", "reactance": 1}})
+    case["demands"]["households"]["slope"] = 1e-4
+    solved(case).write("a")
+    solved(case, **{"plants.north_plant.fixed_cost": 7e-6}).write("b")
+    printed = run("compare", "a", "b").stdout
+    assert "lines around town" in printed and "e-0" not in printed
+
+
+def test_structures_say_what_surplus_means_under_risk():
+    case = duopoly(scenarios={"cold": {"probability": 0.5}, "mild": {"probability": 0.5}})
+    case["market"] = {"risk": {"weight": 0.5, "tail": 0.5}}
+    assert "need not have the highest total surplus" in structures(case).summary["warnings"][-1]

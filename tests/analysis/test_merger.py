@@ -1,3 +1,6 @@
+import json
+import re
+
 import pytest
 from pytest import approx
 
@@ -143,3 +146,41 @@ def test_the_guide_runs_and_gives_its_figures(tmp_path, monkeypatch):
     assert "undoes 64%" in sold and "99.89" in search
     review = eqrun.read_results("results/market-merger")
     assert column(review, "pivotal", "pivotal_share", stage="merged", area="city") == [1]
+
+
+def test_a_later_partys_local_conduct_is_not_taken_over():
+    case = three()
+    case["demands"]["homes"]["market_power"] = {"b": 0}
+    assert eqrun.merger(case, "a", "b").summary["price_after"] == approx(40)
+    assert eqrun.merger(case, "b", "a").summary["price_after"] == approx(10)
+    case["demands"]["homes"]["sellers"] = ["b", "c"]
+    assert eqrun.merger(case, "a", "b").summary["price_after"] == approx(10)
+
+
+def test_a_remedy_counts_the_capacity_that_is_added():
+    case = three()
+    case["plants"]["pb"] |= {"capacity": 0, "cost": 4, "expansion": {"cost": 6, "lead": 0}}
+    result = eqrun.merger(case, "a", "b", find_remedy=True)
+    assert column(result, "remedies", "capacity", assets="pb") == approx([22.5])
+    assert "right to expand pb" in result.summary["warnings"][-1]
+
+
+def test_each_commodity_has_its_own_price(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    case = three(commodities=["heat", "power", "gas"])
+    for part in (*case["plants"].values(), case["demands"]["homes"]):
+        part["commodity"] = "power"
+    case["plants"]["well"] = {"firm": "c", "node": "town", "commodity": "gas", "cost": 2}
+    case["demands"]["works"] = {"node": "town", "commodity": "gas", "intercept": 8, "slope": 0.01}
+    review = eqrun.merger(case, "a", "b")
+    assert column(review, "commodities", "price") == approx([32.5, 5, 40, 5])
+    assert column(review, "commodities", "hhi", stage="merged") == approx([5000, 10000])
+    (tmp_path / "case.yaml").write_text(json.dumps(case))
+    assert re.search(r"mean price, power +32.5 +40\n", run("merger", "case.yaml", "a", "b").stdout)
+    compared = eqrun.compare(eqrun.solve(case), eqrun.solve(eqrun.load(case, competition="perfect")))
+    for result, words in (
+        (review, "mean price of power rises by 23%, from 32.5 to 40"),
+        (compared, "mean price of gas falls by 60%, from 5 to 2"),
+        (eqrun.structures(case), "32.5 for power and 5 for gas, against 10 for power and 2 for gas"),
+    ):
+        assert words in " ".join(eqrun.report(result, "page.html").summary["findings"])

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from eqrun.analysis.comparison.commodities import by_commodity, shifted_means
 from eqrun.analysis.comparison.differences import differences
 from eqrun.analysis.comparison.risk import risk_change, risk_values
 from eqrun.analysis.comparison.welfare import MARKET_KEYS, Consumers, SurplusChange, surplus_changes
@@ -34,13 +35,17 @@ def changes_between(before: Consumers, after: Consumers) -> tuple[dict[str, Any]
     def stored(table: str, keys: Sequence[str], figures: Sequence[str], absent: float = 0.0) -> Table:
         return _side_by_side(columns(before.result, table), columns(after.result, table), keys, figures, absent)
 
-    figures = ["price", "energy", "payment", "rationed"]
-    demands = _side_by_side(_by_demand(before), _by_demand(after), ["demand"], figures, np.nan)
+    each = _by_demand(before), _by_demand(after)
+    demands = _side_by_side(*each, ["demand"], ["price", "energy", "payment"], np.nan)
     surplus = tabulated([asdict(change) for change in changes], ["method"], ["change", "habit"])
     firms = [columns(side.result, "firms") | {"energy": energy_sold(side)} for side in (before, after)]
     tables = {
         "demands": demands
-        | {"surplus_change": surplus["change"], "habit": surplus["habit"], "method": surplus["method"]},
+        | {"surplus_change": surplus["change"], "habit": surplus["habit"], "method": surplus["method"]}
+        | _side_by_side(*each, ["demand"], ["rationed"], np.nan),
+        "commodities": _side_by_side(
+            by_commodity(before), by_commodity(after), ["commodity"], ["price", "energy"], np.nan
+        ),
         "firms": _side_by_side(firms[0], firms[1], ["firm"], ["energy", "revenue", "cost", "profit"], 0.0),
         "operators": stored("operators", ["operator", "kind"], ["revenue", "cost", "rent"]),
         "prices": stored("prices", MARKET_KEYS, ["price", "quantity"], np.nan),
@@ -121,4 +126,4 @@ def _warnings(a: Consumers, b: Consumers, changes: list[SurplusChange]) -> list[
     rough = [change.demand for change in changes if change.method == "harberger"]
     if moved := [name for name in rough if a.curve(name) != b.curve(name)]:
         found.append(f"demand itself differs for {', '.join(moved[:5])}; the surplus counts the change in prices only")
-    return found
+    return found + shifted_means(a, b)

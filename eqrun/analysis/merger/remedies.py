@@ -10,8 +10,8 @@ import numpy as np
 from eqrun.analysis.comparison.welfare import Consumers
 from eqrun.analysis.merger.deal import Deal
 from eqrun.analysis.merger.effects import effects, restored
+from eqrun.analysis.structures.capacities import Capacities
 from eqrun.analysis.study import ending, tabulated
-from eqrun.case.model.fields import Grain
 from eqrun.errors import CaseError, NoEquilibrium, NotConverged
 from eqrun.executors.executor import open_executor
 from eqrun.methods.options import Options
@@ -30,12 +30,11 @@ class _Sale:
     buyer: str
     before: Consumers
     merged: dict[str, Any]
+    sizes: dict[str, float]  # each asset's largest capacity before the merger, with what is added to it
     options: dict[str, Any]
 
     def __call__(self, assets: Lot) -> dict[str, Any]:
-        case = self.deal.case
-        sizes = case.stack([self.deal.assets[name].capacity for name in assets], Grain.SLOT)
-        record = {"assets": list(assets), "buyer": self.buyer, "capacity": float(sizes.max(axis=(1, 2)).sum())}
+        record = {"assets": list(assets), "buyer": self.buyer, "capacity": sum(self.sizes[name] for name in assets)}
         try:
             remedied = self.deal.done(dict.fromkeys(assets, self.buyer))
             side = Consumers(solve(remedied, **self.options), remedied)
@@ -58,7 +57,15 @@ def find_remedies(
     lots, warnings = deal.lots(), []
     if not merged["overcharge"]:
         lots, warnings = [], ["the merger raises no price, so there is no remedy to look for"]
-    sale = _Sale(deal, buyer, before, merged, options | {"workers": 1, "cluster": None})
+    sizes = Capacities(deal.case, before.result).installed(deal.assets).max(axis=1).tolist()
+    sale = _Sale(
+        deal,
+        buyer,
+        before,
+        merged,
+        dict(zip(deal.assets, sizes, strict=True)),
+        options | {"workers": 1, "cluster": None},
+    )
     paired = min(len(lots), MOST_PAIRED)
     total, done = len(lots) + paired * (paired - 1) // 2, 0
     asked = Options(None, None, 0.0, workers=options.get("workers"))
@@ -92,6 +99,10 @@ def find_remedies(
     listed = [record | {"assets": ", ".join(record["assets"])} for record in records]
     # Singles come first, so a pair is best only if it restores more.
     chosen = min(solved, key=lambda record: _merit(record)[0], default=None)
+    if chosen and (growing := [name for name in chosen["assets"] if deal.assets[name].expansion]):
+        warnings.append(
+            f"the buyer also gets the right to expand {' and '.join(growing)}, and `capacity` counts additions"
+        )
     return table | tabulated(listed, ("assets", "buyer", "status"), _FIGURES), chosen, warnings
 
 

@@ -71,11 +71,12 @@ def merger(
     tables |= _changes(compared, deal)
     summary |= {key: notes[key] for key in ("risk_premium", "risk_adjusted_surplus") if key in notes}
     warnings += notes["warnings"]
-    screened = [
-        {name: labelled("stage", stage, table) for name, table in found.tables().items()}
-        for stage, found in screens.items()
-    ]
-    tables |= {name: concatenate([part[name] for part in screened]) for name in screened[0]}
+    parts = {
+        stage: {"commodities": Concentration(side).by_commodity(), **screens[stage].tables()}
+        for stage, side in sides.items()
+    }
+    for name in parts["before"]:
+        tables[name] = concatenate([labelled("stage", stage, part[name]) for stage, part in parts.items()])
     if buyer is not None:
         tables["remedies"], summary["best_remedy"], remarks = find_remedies(
             deal, buyer, before, stages["merged"], options, on_progress

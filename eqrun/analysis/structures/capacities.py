@@ -42,9 +42,9 @@ class Capacities:
     def available(self, assets: Mapping[str, Any]) -> np.ndarray:
         share = self._each([part.availability for part in assets.values()])
         most = self._each([getattr(part, "maximum", None) for part in assets.values()], np.inf)
-        return np.minimum(share_of(share, self._installed(assets)), np.maximum(most, 0.0))
+        return np.minimum(share_of(share, self.installed(assets)), np.maximum(most, 0.0))
 
-    def _installed(self, assets: Mapping[str, Any]) -> np.ndarray:
+    def installed(self, assets: Mapping[str, Any]) -> np.ndarray:
         wanted = long_table(self.case.timeline, {"asset": Coded.of(list(assets))}, Grain.STATE, {})
         expanded = np.append(numbers(self._table, "expanded"), 0.0)[match(wanted, self._table, list(wanted))]
         existing = self.case.stack([part.capacity for part in assets.values()], Grain.SLOT)
@@ -59,7 +59,7 @@ class Capacities:
             )
             for field in ("minimum_share", "minimum")
         )
-        return np.maximum(-np.nan_to_num(np.fmax(share_of(share, self._installed(arcs)), least), neginf=-np.inf), 0.0)
+        return np.maximum(-np.nan_to_num(np.fmax(share_of(share, self.installed(arcs)), least), neginf=-np.inf), 0.0)
 
     def sources(self) -> Sources:
         spec, places = self.case.spec, self.places

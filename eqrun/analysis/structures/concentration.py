@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from eqrun.analysis.comparison.commodities import by_commodity
 from eqrun.analysis.comparison.welfare import MARKET_KEYS, Consumers
 from eqrun.analysis.study import cartels, mean, ratio
 from eqrun.market.building.places import Places
 from eqrun.results.result import columns
-from eqrun.table import Coded, match, numbers
+from eqrun.table import Coded, Table, match, numbers
 
 
 class Concentration:
@@ -38,3 +39,7 @@ class Concentration:
         """Of each commodity's sales per state and block, averaged by energy along these axes."""
         sold = self.total(self._side.weight * self._side.quantity)
         return mean(self.hhi(self.cell, sold.size).reshape(self.shape), sold, axes)
+
+    def by_commodity(self) -> Table:
+        table, every = by_commodity(self._side), {"commodity": Coded.of(self._side.case.spec.commodities)}
+        return table | {"hhi": self.mean_hhi(1, 2)[match(table, every, ["commodity"])]}

@@ -15,6 +15,7 @@ from eqrun.case.model.fields import Grain
 from eqrun.errors import CaseError, NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
 from eqrun.market.building.items import long_table
+from eqrun.market.risk.attitudes import is_averse
 from eqrun.results.result import Result, columns, made_from
 from eqrun.solving import solve
 from eqrun.table import Coded, Table, concatenate, names, numbers
@@ -55,6 +56,11 @@ def structures(
         records.append({"structure": structure, "status": side.result.status} | record)
         parts.append({name: labelled("structure", structure, table) for name, table in tables.items()})
         warnings += side.result.summary["warnings"] if structure == "as_written" else []
+    if is_averse(case):
+        warnings.append(
+            "agents are risk averse: profits and surplus are expected values at the case's probabilities, which is "
+            "not what those agents maximise. So perfect competition need not have the highest total surplus"
+        )
     tables = {name: concatenate([part[name] for part in parts]) for name in parts[0]}
     by_name = {record["structure"]: {key: record.get(key) for key in (*_LABELS[1:], *_FIGURES)} for record in records}
     summary = heading("structures", case.name, "compared") | {"units": benchmark.result.summary["units"]}
@@ -92,6 +98,7 @@ def _measured(side: Consumers, benchmark: Consumers) -> tuple[dict[str, Any], di
     firms, own = columns(side.result, "firms"), energy_sold(side)
     count = len(side.price)
     tables: dict[str, Table] = {
+        "commodities": shares.by_commodity(),
         "markets": long_table(case.timeline, {"commodity": commodities}, Grain.BLOCK, over()),
         "blocks": {"commodity": commodities[commodity], "block": blocks[block]}
         | {name: values.ravel() for name, values in over(1).items()},

@@ -72,18 +72,23 @@ def _merge(data: Data, members: list[str]) -> None:
     if None not in reach:
         fields["nodes"] = list(dict.fromkeys(node for nodes in reach for node in nodes))
     for demand in data.get("demands", {}).values():
-        selling = {
+        selling = [
             member
             for member, nodes in zip(members, reach, strict=True)
             if (demand.get("sellers") is None or member in demand["sellers"])
             and (nodes is None or demand["node"] in nodes)
+        ]
+        # The conduct here is that of the first member who may sell here, whether the demand names it or not.
+        local = {
+            member: demand["market_power"].pop(member) for member in members if member in demand.get("market_power", {})
         }
-        for field in ("market_power", *_VOLUMES):
+        if selling and selling[0] in local:
+            demand["market_power"][name] = local[selling[0]]
+        for field in _VOLUMES:
             given = {member: demand[field].pop(member) for member in members if member in demand.get(field, {})}
             # One member without a quota frees the merged firm.
-            if given and (field != "maximum_sales" or selling <= given.keys()):
-                values = list(given.values())[: 1 if field == "market_power" else None]
-                demand[field][name] = reduce(lambda one, other: combined(one, other, np.add), values)
+            if given and (field != "maximum_sales" or set(selling) <= given.keys()):
+                demand[field][name] = reduce(lambda one, other: combined(one, other, np.add), given.values())
     for section in ("plants", "storages"):
         for asset in data.get(section, {}).values():
             if asset.get("firm") in members:

@@ -9,13 +9,13 @@ from eqrun.cli.banners import without_banners
 from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
-from eqrun.cli.screens import show_pivotal, show_units
+from eqrun.cli.screens import overview, show_pivotal, show_units, without_noise
 from eqrun.cli.studies import deliver, open_study
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
 
-_TABLES = ("stages", "demands", "firms", "operators", "prices", "gains", "areas", "pivotal")
+_TABLES = ("stages", "commodities", "demands", "firms", "operators", "prices", "gains", "areas", "pivotal")
 _LINES = {
     "price": "mean price",
     "energy": "energy",
@@ -87,26 +87,31 @@ def _sales(texts: tuple[str, ...]) -> dict[str, str]:
 
 def _show(result: "Result") -> None:
     from eqrun.cli.display import say, show_table
+    from eqrun.reports.wording import party
     from eqrun.results.result import columns
     from eqrun.table import figure, rows
 
     summary, stages = result.summary, result.summary["stages"]
     say(f"{summary['name']}: the merger of {' and '.join(summary['firms'])}", "bold")
     show_units(result)
-    lines = [(label, *(found[key] for found in stages.values())) for key, label in _LINES.items()]
-    show_table("The market", ["", *stages], lines)
+    bill = sum(abs(paid) for (paid,) in rows(columns(result, "demands"), "payment_before"))
+    lines = overview(result, stages, _LINES, bill)
+    show_table("The market", ["", *stages], lines, most=len(lines))
     if "risk_adjusted_surplus" in summary:
         say(f"\nLess risk premia, total surplus changes by {figure(summary['risk_adjusted_surplus'])}.")
     rise = summary["hhi_pro_forma"] - summary["hhi_before"]
     say(f"\nAdding up the parties' shares raises the HHI by {figure(rise)}, to {figure(summary['hhi_pro_forma'])}.")
     if summary["divest"] and stages["merged"]["overcharge"]:
-        say(f"The divestiture undoes {summary['restored']:.0%} of the rise in prices.")
+        share = summary["restored"]
+        effect = f"undoes {abs(share):.0%} of" if share > -0.005 else f"adds {-share:.0%} to"
+        say(f"The divestiture {effect} the rise in prices.")
     prices = rows(columns(result, "demands"), "demand", "price_before", "price_after", "price_change")
     if len(prices) > 1:
         prices.sort(key=lambda row: -row[-1])
         show_table("Mean prices", ["demand", "before", "after", "change"], prices)
     gains = sorted(rows(columns(result, "gains")), key=lambda row: -abs(row[-1]))
-    felt = [row for row in gains if abs(row[-1]) > 1e-6 * max(1.0, abs(gains[0][-1]))]
+    gains = without_noise(gains, bill, 2)
+    felt = [(kind, party(name, kind), gain) for kind, name, gain in gains if abs(gain) > 1e-6 * abs(gains[0][-1])]
     show_table("Who gains and loses", ["kind", "party", "gain"], felt)
     show_pivotal(result, "stage", list(stages)[-1], "Pivotal firms afterwards")
     if best := summary.get("best_remedy"):

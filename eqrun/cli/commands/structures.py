@@ -8,13 +8,13 @@ from eqrun.cli import common
 from eqrun.cli.flags import as_flags
 from eqrun.cli.progress import progress
 from eqrun.cli.reader import load_case
-from eqrun.cli.screens import show_pivotal, show_units
+from eqrun.cli.screens import overview, show_pivotal, show_units
 from eqrun.cli.studies import deliver, open_study
 
 if TYPE_CHECKING:
     from eqrun.results.result import Result
 
-_TABLES = ("structures", "markets", "blocks", "prices", "firms", "areas", "pivotal")
+_TABLES = ("structures", "commodities", "markets", "blocks", "prices", "firms", "areas", "pivotal")
 _LINES = {
     "price": "mean price",
     "energy": "energy",
@@ -76,8 +76,8 @@ def _show(result: "Result") -> None:
     show_units(result)
     if any(found["surplus_method"] == "harberger" for found in solved.values()):
         say("Demand is not integrable, so consumer surplus is Harberger's approximation with a habit term.")
-    lines = [(label, *(found[key] for found in solved.values())) for key, label in _LINES.items()]
-    show_table("Against perfect competition", ["", *solved], lines)
+    lines = overview(result, solved, _LINES, max(abs(found["bill"]) for found in solved.values()))
+    show_table("Against perfect competition", ["", *solved], lines, most=len(lines))
     for figure, title in (("price", "Mean prices"), ("margin", "Price-cost margins")):
         by_block: dict[tuple[str, str], list[float]] = {}
         for commodity, block, value in rows(columns(result, "blocks"), "commodity", "block", figure):

@@ -9,11 +9,11 @@ from eqrun.reports import figures
 from eqrun.reports.contents import Chart, Figure, KeyFigure, Options, Section
 from eqrun.reports.listing import Column, largest_first, listing
 from eqrun.reports.market.horizon import steps_of
-from eqrun.reports.wording import gain, moves
+from eqrun.reports.wording import gain, moves, party
 from eqrun.results.cells import positions
 from eqrun.results.result import Result, columns
 from eqrun.results.units import PERCENT, Unit, units_of
-from eqrun.table import Table, names, numbers
+from eqrun.table import Table, names, numbers, rows
 
 _SIDE_COLOURS = (figures.GREY, figures.BLUE)
 _MOST_PAIRS = 10
@@ -60,6 +60,7 @@ class Changes:
             most = int(np.nanargmax(np.abs(change)))
             before, after = (price[most] for price in self.both(self.demands, "price").values())
             demand = names(self.demands, "demand").at(most)
+            demand = demand if any(map(str.isalpha, demand)) else f"demand {demand}"
             yield f"The price moves most for {demand}, where it {moves(before, after, self._price)}."
         felt = [
             f"{who} {gain(amount, money)}"
@@ -155,7 +156,10 @@ class Changes:
             by_firm.append(Column(f"share {label}", energy / (energy.sum() or np.nan), PERCENT))
         by_firm += [Column(f"profit {label}", profit, money) for label, profit in self.both(firms, "profit").items()]
         by_firm += [Column("change", firms["profit_change"], money, signed=True)]
-        by_operator = [Column("operator", operators["operator"]), Column("kind", operators["kind"])]
+        by_operator = [
+            Column("operator", [party(*row) for row in rows(operators, "operator", "kind")]),
+            Column("kind", operators["kind"]),
+        ]
         by_operator += [Column(f"rent {label}", rent, money) for label, rent in self.both(operators, "rent").items()]
         by_operator += [Column("change", operators["rent_change"], money, signed=True)]
         moved = np.abs(money.clean(numbers(operators, "rent_change")))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from eqrun.reports.contents import KeyFigure, Page, Section
 from eqrun.reports.listing import Column, facts, listing
 from eqrun.reports.studies.changes import Changes
+from eqrun.reports.studies.commodities import commodity_moves, price_changes
 from eqrun.reports.wording import DISCOUNTED, listed, moves
 from eqrun.results.result import Result
 
@@ -15,14 +16,17 @@ def compare_page(result: Result) -> Page:
     bought = changes.totals("energy")
     differences = summary.get("differences", [])
     told = [f"{one['field']} ({one['a']} in A, {one['b']} in B)" for one in differences]
+    together = [
+        f"From A to B, the mean price over all demands {moves(before, after, units.price)}.",
+        f"The energy bought {moves(bought[0], bought[1], units.energy)}.",
+    ]
     findings = [
         *(
             [f"The cases differ in {listed(told) if len(told) <= 3 else 'several fields, listed at the end'}."]
             if told
             else []
         ),
-        f"From A to B, the mean price over all demands {moves(before, after, units.price)}.",
-        f"The energy bought {moves(bought[0], bought[1], units.energy)}.",
+        *([f"From A to B, {moved}" for moved in commodity_moves(result, units)] or together),
         *changes.findings(),
     ]
     if summary.get("risk_premium"):
@@ -44,4 +48,5 @@ def compare_page(result: Result) -> Page:
 
     price = KeyFigure("Mean price", units.price.text(after - before, True), f"to {units.price.text(after)}")
     sides = f"A is {summary['a']}, and B is {summary['b']}." if summary.get("a") != summary.get("b") else ""
-    return Page("Comparison", findings, [price, *changes.key_figures()], sections, sides, basis=DISCOUNTED)
+    prices = price_changes(result, units.price) or [price]
+    return Page("Comparison", findings, [*prices, *changes.key_figures()], sections, sides, basis=DISCOUNTED)

@@ -8,6 +8,7 @@ from eqrun.reports import figures
 from eqrun.reports.contents import Chart, Figure, KeyFigure, Page, Section
 from eqrun.reports.listing import Column, Listing, largest_first, listing, turned
 from eqrun.reports.studies.changes import Changes
+from eqrun.reports.studies.commodities import columns_of, commodity_moves, price_changes
 from eqrun.reports.studies.screens import HHI, NOTE, pivotal_finding, pivotal_section
 from eqrun.reports.wording import DISCOUNTED, listed, moves, percent
 from eqrun.results.result import Result, columns
@@ -29,20 +30,20 @@ def merger_page(result: Result) -> Page:
     earlier, later = (pivotal_finding(result, "stage", stage) for stage in ("before", list(stages)[-1]))
     firms = rows(columns(result, "firms"), "firm", "profit_before", "profit_after")
     profits = [money for firm, *money in firms if firm == summary["merged_firm"] and not sales]
+    together = f"the mean price {moved('price', units.price)}. The energy bought {moved('energy', units.energy)}."
+    first, *others = list(commodity_moves(result, units)) or [together]
     findings = [
-        f"{deal}, the mean price {moved('price', units.price)}. The energy bought {moved('energy', units.energy)}.",
+        f"{deal}, {first}",
+        *(sentence[0].upper() + sentence[1:] for sentence in others),
         f"The HHI goes from {before} to {after}. Just adding up the parties' earlier shares gives {added}.",
         *changes.findings(),
         *(f"The parties' joint profit {moves(earned, earns, units.money)}." for earned, earns in profits),
         f"Both before and after, {later}." if earlier == later else f"Before, {earlier}. Afterwards, {later}.",
         *_remedy_findings(result),
     ]
+    change, level = units.price.text(summary["price_change"], True), units.price.text(summary["price_after"])
     key_figures = [
-        KeyFigure(
-            "Mean price",
-            units.price.text(summary["price_change"], True),
-            f"to {units.price.text(summary['price_after'])}",
-        ),
+        *(price_changes(result, units.price) or [KeyFigure("Mean price", change, f"to {level}")]),
         KeyFigure("HHI", HHI.text(summary["hhi_change"], True), f"to {after}"),
         *changes.key_figures(),
     ]
@@ -81,7 +82,11 @@ def _stages(result: Result, units: Units) -> Listing:
         ("lowest residual supply index", "rsi", PLAIN),
         ("some firm is pivotal", "pivotal_share", HOURS),
     ]
-    shown = [Column(heading, table[key], unit) for heading, key, unit in lines]
+    shown = [
+        column
+        for heading, key, unit in lines
+        for column in columns_of(result, heading, key, unit) or [Column(heading, table[key], unit)]
+    ]
     changed = {
         "consumer_surplus": "consumer surplus",
         "producer_surplus": "firms' profits",

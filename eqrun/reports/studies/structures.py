@@ -9,6 +9,7 @@ from eqrun.reports import figures
 from eqrun.reports.contents import Chart, Figure, KeyFigure, Page, Section
 from eqrun.reports.listing import Column, Listing, largest_first, listing, turned
 from eqrun.reports.market.horizon import steps_of
+from eqrun.reports.studies.commodities import by_commodity, columns_of
 from eqrun.reports.studies.screens import HHI, NOTE, pivotal_finding, pivotal_section
 from eqrun.reports.wording import DISCOUNTED, gain, listed, percent
 from eqrun.results.cells import positions
@@ -32,10 +33,9 @@ def structures_page(result: Result) -> Page:
         findings.append(f"No equilibrium was found for {listed(failed)}; the warnings say why.")
     if own := of.get("as_written"):
         key_figures = [
-            KeyFigure(
-                "Mean price",
-                units.price.text(own["price"]),
-                f"{units.price.text(of['perfect']['price'])} under competition",
+            *(
+                KeyFigure(label, units.price.text(written), f"{units.price.text(perfect)} under competition")
+                for label, (perfect, written, *_) in list(_mean_prices(result, table).items())[:3]
             ),
             KeyFigure("Mark-up", percent(own["margin"]), "of the bill"),
             KeyFigure("HHI", HHI.text(own["hhi"]), "by sales"),
@@ -43,7 +43,7 @@ def structures_page(result: Result) -> Page:
         ]
 
     def sections() -> Iterator[Section]:
-        yield Section("The structures", [_overview(table, list(labels.values()), units)], NOTE)
+        yield Section("The structures", [_overview(result, table, list(labels.values()), units)], NOTE)
         yield _prices(result, table, labels, units)
         yield _surplus(result, table, labels, units)
         screened = {name: labels[name] for name in ("as_written", "restructured") if name in labels}
@@ -52,15 +52,27 @@ def structures_page(result: Result) -> Page:
     return Page("Market structures", findings, key_figures, sections, basis=DISCOUNTED)
 
 
+def _mean_prices(result: Result, table: Table) -> dict[str, np.ndarray]:
+    """For the structures that were solved."""
+    each = {f"Price of {commodity}": np.array(prices) for commodity, prices in by_commodity(result, "price").items()}
+    return each or {"Mean price": numbers(table, "price")}
+
+
 def _findings(result: Result, of: dict[str, dict[str, Any]], units: Units) -> Iterator[str]:
-    price, money = units.price.text, units.money.text
-    competitive = price(of["perfect"]["price"])
+    each, money = by_commodity(result, "price"), units.money.text
+
+    def price(structure: str) -> str:
+        at = list(of).index(structure)
+        parts = [f"{units.price.text(prices[at])} for {commodity}" for commodity, prices in each.items()]
+        return listed(parts, len(parts)) or units.price.text(of[structure]["price"])
+
+    competitive = price("perfect")
     if own := of.get("as_written"):
         if abs(own["margin"]) < 1e-4:
             yield f"As the case is written, the mean price is {competitive}, the same as under perfect competition."
         else:
             yield (
-                f"As the case is written, the mean price is {price(own['price'])}, against {competitive} under perfect "
+                f"As the case is written, the mean price is {price('as_written')}, against {competitive} under perfect "
                 f"competition. Mark-ups make up {percent(own['margin'])} of what consumers pay."
             )
             if np.isfinite(own["deadweight_loss"]):
@@ -72,15 +84,15 @@ def _findings(result: Result, of: dict[str, dict[str, Any]], units: Units) -> It
     else:
         yield f"Under perfect competition, the mean price is {competitive}."
     if new := of.get("restructured"):
-        yield f"After the restructuring, the mean price is {price(new['price'])} and the HHI {HHI.text(new['hhi'])}."
+        yield f"After the restructuring, the mean price is {price('restructured')}, and the HHI {HHI.text(new['hhi'])}."
     rules = {"cournot": "if every firm played Cournot", "monopoly": "under a monopoly"}
-    if others := [f"{price(of[name]['price'])} {rule}" for name, rule in rules.items() if name in of]:
-        yield f"The mean price would be {listed(others)}."
+    if others := [f"{price(name)} {rule}" for name, rule in rules.items() if name in of]:
+        yield f"The mean price would be {(', and ' if each else ' and ').join(others)}."
     if "pivotal" in result.table_names and own:
         yield f"With the capacities as they are owned, {pivotal_finding(result, 'structure', 'as_written')}."
 
 
-def _overview(table: Table, labels: list[str], units: Units) -> Listing:
+def _overview(result: Result, table: Table, labels: list[str], units: Units) -> Listing:
     lines = [
         ("mean price", "price", units.price),
         ("energy bought", "energy", units.energy),
@@ -92,9 +104,13 @@ def _overview(table: Table, labels: list[str], units: Units) -> Listing:
         ("lowest residual supply index", "rsi", PLAIN),
         ("some firm is pivotal", "pivotal_share", HOURS),
     ]
-    return turned(
-        "Side by side", labels, [Column(text, table[key], unit, True) for text, key, unit in lines if key in table]
-    )
+    shown = [
+        column
+        for text, key, unit in lines
+        if key in table
+        for column in columns_of(result, text, key, unit) or [Column(text, table[key], unit, True)]
+    ]
+    return turned("Side by side", labels, shown)
 
 
 def _prices(result: Result, table: Table, labels: dict[str, str], units: Units) -> Section:
@@ -109,7 +125,7 @@ def _prices(result: Result, table: Table, labels: dict[str, str], units: Units) 
         return figures.compared(steps, series, "mean price", units.price)
 
     bought = list(dict.fromkeys(names(blocks, "commodity")[numbers(blocks, "energy") > 0].tolist()))
-    mean = {"mean price": numbers(table, "price")}
+    mean = _mean_prices(result, table)
     return Section(
         "Prices",
         [
