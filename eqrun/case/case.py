@@ -9,7 +9,6 @@ from types import NoneType
 from typing import Any
 
 import numpy as np
-from pydantic_core import to_json
 
 from eqrun.case.documents.sources import Sources
 from eqrun.case.model.fields import Grain, Varying
@@ -109,8 +108,7 @@ class Case:
     @cached_property
     def json(self) -> str:
         """The case in one piece, after overrides, whatever files and layout it came in."""
-        data = {key: value for key, value in self.spec.written().items() if key not in ("name", "extends", "tables")}
-        return to_json(data, inf_nan_mode="strings").decode()
+        return self.spec.model_dump_json(by_alias=True, exclude_unset=True, exclude={"name", "extends", "tables"})
 
     @property
     def hash(self) -> str:

@@ -1,23 +1,20 @@
 """Tables to CSV, Parquet or a workbook, and back."""
 
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-import orjson
 
 from eqrun.case.sheets.formulas import escaped, unescaped
 from eqrun.results import workbook
-from eqrun.table import Coded, Column, Table, length
+from eqrun.results.csv_text import csv_chunks
+from eqrun.table import Coded, Column, Table
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 FORMATS = ("csv", "parquet", "xlsx")
-_FEW_ROWS = 100_000  # these take less time to write than pyarrow takes to import
-_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def column_types(table: Table) -> dict[str, str]:
@@ -77,41 +74,8 @@ def write_table(table: Table, path: Path) -> None:
             # Without Arrow's own schema, names read back as plain strings in every tool.
             coded = [name for name, column in table.items() if isinstance(column, Coded)]
             pyarrow.parquet.write_table(to_arrow(table, False), file, use_dictionary=coded, store_schema=False)
-            return
-        file.write((",".join(_quoted(escaped(name)) for name in table) + "\n").encode())
-        if length(table) <= _FEW_ROWS:
-            file.write(_lines(table))
-            return
-        import pyarrow.csv
-
-        safe = {
-            name: Coded(column.codes, list(map(escaped, column.names))) if isinstance(column, Coded) else column
-            for name, column in table.items()
-        }
-        names = [name for column in safe.values() if isinstance(column, Coded) for name in column.names]
-        quoting = "needed" if _NEEDS_QUOTES.search("".join(names)) else "none"
-        options = pyarrow.csv.WriteOptions(include_header=False, quoting_style=quoting, batch_size=16384)
-        pyarrow.csv.write_csv(to_arrow(safe, False), file, options)
-
-
-def _lines(table: Table) -> bytes:
-    lines = list(map(b",".join, zip(*map(_cells, table.values()), strict=True)))
-    return b"\n".join([*lines, b""])
-
-
-def _cells(column: Column) -> list[bytes]:
-    if isinstance(column, Coded):
-        return np.array([_quoted(escaped(name)).encode() for name in column.names], dtype=object)[column.codes].tolist()
-    # orjson finds a number's shortest exact spelling many times faster than `repr`, but has none for infinity.
-    listed = orjson.dumps(np.ascontiguousarray(column), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1] + b","
-    cells = listed.replace(b".0,", b",").split(b",")[: len(column)]
-    for row in np.flatnonzero(~np.isfinite(column)):
-        cells[row] = str(column[row]).encode()
-    return cells
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+        else:
+            file.writelines(csv_chunks(table))
 
 
 def read_table(path: Path, types: dict[str, str]) -> Table:

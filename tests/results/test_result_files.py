@@ -10,10 +10,10 @@ import pytest
 import yaml
 
 import eqrun
-from eqrun.results import formats
+from eqrun.results import csv_text, formats
 from eqrun.results.folder import read_summary
 from eqrun.results.summary_file import is_changed
-from eqrun.table import Coded
+from eqrun.table import Coded, rows
 from tests.support import KNOWN, ROOT, duopoly, run
 
 NAMES = ["=1+1", "+cmd", "-a", "@SUM(A1)", " =x", "\t=x", "'=x", "'a", "-1", "NA", 'a,"b"', "x\ny", "010", "Łódź"]
@@ -52,6 +52,19 @@ def test_names_read_back_unchanged(tmp_path, suffix):
     table = {"=name": Coded.of(NAMES), "value": np.arange(len(NAMES), dtype=float)}
     formats.write_table(table, path := tmp_path / f"table.{suffix}")
     assert formats.read_table(path, formats.column_types(table))["=name"].tolist() == NAMES
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_csv_keeps_every_digit_and_name_however_its_columns_are_fused(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(csv_text, "_ROWS", 150)
+    rng, names = np.random.default_rng(seed), Coded.of(["NA", "=1", 'a,"b"', "100%b", "x.0"])
+    figures = [1 / 3, 1e-300, 2.0**70, np.inf, -np.inf, 10.0, 0.0]
+    plant = rng.integers(5, size=400)
+    columns = [names[plant], names[plant // 2], names[rng.integers(5, size=400)], rng.integers(3, size=400)]
+    columns += [rng.integers(-9, 999, 400), *rng.choice(figures, (3, 400))]
+    table = {f"c{at}": columns[at] for at in rng.permutation(len(columns))[: rng.integers(1, 9)]}
+    formats.write_table(table, path := tmp_path / "table.csv")
+    assert rows(formats.read_table(path, formats.column_types(table))) == rows(table)
 
 
 def test_no_cell_starts_a_formula(tmp_path):

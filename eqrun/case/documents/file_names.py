@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,7 +33,12 @@ class TableName(NamedTuple):
 
 def table_name(value: Any) -> TableName | None:
     text = os.fspath(value) if isinstance(value, os.PathLike) else value
-    if not isinstance(text, str) or not _ENDING.search(text) or not (found := _TABLE_NAME.fullmatch(text)):
+    return _table_name(text) if isinstance(text, str) and _ENDING.search(text) else None
+
+
+@lru_cache(maxsize=256)  # thousands of components may name one table
+def _table_name(text: str) -> TableName | None:
+    if not (found := _TABLE_NAME.fullmatch(text)):
         return None
     texts = filter(None, map(str.strip, (found[1] + found[4]).split("*")))
     factors = [float(text[:-1]) / 100 if text.endswith("%") else float(text) for text in texts]

@@ -12,7 +12,9 @@ _NULLS = {"~", "null", "Null", "NULL"}
 class Fields(BaseModel):
     """Frozen, and strict about unknown keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True, ser_json_inf_nan="strings"
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -94,7 +94,7 @@ def _hint(found: Any) -> str:
     return ". Write a share, such as 0.05" if found.endswith("%") else ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # annotations are looked up often, and a hash by identity is quick
 class Number:
     """Marks a field as a number, and checks every number in it."""
 

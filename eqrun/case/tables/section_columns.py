@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from eqrun.case import limits
@@ -26,9 +27,17 @@ class FieldColumn:
     path: tuple[str, ...]
     annotation: Any
 
+    @cached_property
+    def is_list(self) -> bool:
+        return is_list(self.annotation)
+
+    @cached_property
+    def mark(self) -> Any:
+        return mark_of(self.annotation)
+
     @property
     def is_number(self) -> bool:
-        held = entry_annotation(self.annotation, "") if is_list(self.annotation) else self.annotation
+        held = entry_annotation(self.annotation, "") if self.is_list else self.annotation
         return isinstance(mark_of(held), Number)
 
 

@@ -10,7 +10,7 @@ from eqrun.case import limits
 from eqrun.case.documents import yaml_text
 from eqrun.case.documents.file_names import table_name
 from eqrun.case.model import fields
-from eqrun.case.model.field_lookup import entry_annotation, field_names, is_list, mark_of
+from eqrun.case.model.field_lookup import entry_annotation, field_names
 from eqrun.case.model.fields import UNREAD
 from eqrun.case.model.top_level import TIME_SECTIONS, Spec, singular
 from eqrun.case.sheets.calendar_columns import with_one_time_key
@@ -93,7 +93,7 @@ class SectionTable:
         return rows
 
     def _read(self, column: FieldColumn, rows: dict[int, str]) -> None:
-        texts, is_number, mark = self.sheet.texts(column.position), column.is_number, mark_of(column.annotation)
+        texts, is_number, mark = self.sheet.texts(column.position), column.is_number, column.mark
         choices = self._names[mark.section] if isinstance(mark, fields.Names) else {}
         axis = Axis(choices, choices, self.sheet.options.dates) if mark == fields.Names("periods") else None
         for row, name in rows.items():
@@ -120,7 +120,7 @@ class SectionTable:
         return any(not MISSING.isdisjoint(self.sheet.texts(column.position)) for column in numbers)
 
     def _cell(self, text: str, column: FieldColumn, is_number: bool, row: int) -> Any:
-        sheet, listed = self.sheet, is_list(column.annotation)
+        sheet, listed = self.sheet, column.is_list
         if text[0] in "[{" and (is_number or listed or text[0] == "{"):
             try:
                 document = yaml_text.parse(text, sheet.file)
@@ -131,7 +131,7 @@ class SectionTable:
             return document.data
         if table_name(text):
             return text
-        is_shares = isinstance(mark_of(column.annotation), fields.Lifetime) and re.search(r"[;|]", text)
+        is_shares = isinstance(column.mark, fields.Lifetime) and re.search(r"[;|]", text)
         if (listed or is_shares) and text not in MISSING:
             commas_divide = not re.search(r"[;|]", text) and not (is_number and sheet.separator == ";")
             marks = r"[;|,]" if commas_divide else r"[;|]"

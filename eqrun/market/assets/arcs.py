@@ -28,7 +28,7 @@ class Arcs:
     def __init__(self, builder: Builder, balances: Balances) -> None:
         case, places = builder.case, builder.places
         names, arcs = list(case.spec.arcs), list(case.spec.arcs.values())
-        origin, self._end = places.of(arcs, "origin"), places.of(arcs, "to")
+        origin, self._end = places.located("arcs", "origin"), places.located("arcs", "to")
         self._items = items = Items({"arc": Coded.of(names)}, builder.owners(Agent.ARC, names), origin)
         users = balances.may_take(origin) & balances.may_take(self._end) & places.admitted(arcs)
         sides = [(item, node, amount) for item, arc in enumerate(arcs) for node, amount in arc.byproducts.items()]

@@ -38,7 +38,7 @@ class Lines:
         def values(field: str, absent: float = 0.0) -> np.ndarray:
             return case.field("lines", field, Grain.SLOT, absent)
 
-        origin, self._end = places.of(lines, "origin"), places.of(lines, "to")
+        origin, self._end = places.located("lines", "origin"), places.located("lines", "to")
         self._items = items = Items({"line": Coded.of(names)}, balances.operator[places.zone[origin]], origin)
         capacity, susceptance = values("capacity"), 1 / values("reactance")
         self._availability = values("availability") * (susceptance != 0)

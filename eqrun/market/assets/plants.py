@@ -22,7 +22,7 @@ class Plants:
     def __init__(self, builder: Builder, balances: Balances) -> None:
         case, places = builder.case, builder.places
         plants = list(case.spec.plants.values())
-        firm, place = places.firm([plant.firm for plant in plants]), places.of(plants)
+        firm, place = places.firm([plant.firm for plant in plants]), places.located("plants")
         self.items = Items({"plant": Coded.of(list(case.spec.plants))}, firm, place)
         self.output = Rates(builder, "plants", self.items, Role.PRODUCTION)
         add_running_costs(builder, self.output.index, "plants", self.output.measure)

@@ -32,7 +32,7 @@ class Storages:
         owner = places.firm([storage.firm for storage in storages])
         self._shared, self._owned = shared, owned = np.flatnonzero(owner < 0), np.flatnonzero(owner >= 0)
         owner[shared] = builder.owners(Agent.STORAGE, [names[item] for item in shared])
-        self._items = items = Items({"storage": Coded.of(names)}, owner, places.of(storages))
+        self._items = items = Items({"storage": Coded.of(names)}, owner, places.located("storages"))
         self._facilities = totals = Facilities(builder, self._steps, items)
         discharge = totals.discharge
         closing = totals.stock.closing

@@ -19,8 +19,8 @@ class Places:
         self.commodity, self.node = np.divmod(np.arange(self.count), len(self.nodes))
         regions = Coded.of([node.region or name for name, node in spec.nodes.items()])
         self.region = regions.codes[self.node]
-        lines = list(spec.lines.values())
-        self.zone = first_of_each_group(self.count, self.of(lines, "origin"), self.of(lines, "to"))
+        self._spec, self._located = spec, dict[tuple[str, str], np.ndarray]()
+        self.zone = first_of_each_group(self.count, self.located("lines", "origin"), self.located("lines", "to"))
         self.on_grid = np.bincount(self.zone, minlength=self.count)[self.zone] > 1
         self.access = np.ones((len(self.firms), len(self.nodes)), dtype=bool)
         for access, firm in zip(self.access, spec.firms.values(), strict=True):
@@ -36,6 +36,12 @@ class Places:
         if len(self.commodities) == 1:
             return nodes
         return nodes + len(self.nodes) * np.array([self._commodity[part.commodity] for part in parts], dtype=int)
+
+    def located(self, section: str, field: str = "node") -> np.ndarray:
+        """The places of all of a section's parts."""
+        if (section, field) not in self._located:
+            self._located[section, field] = self.of(list(getattr(self._spec, section).values()), field)
+        return self._located[section, field]
 
     def firm(self, names: Sequence[str | None]) -> np.ndarray:
         return np.array([self._firm[name] for name in names], dtype=int)

@@ -15,7 +15,7 @@ def reach(case: Case, places: Places) -> np.ndarray:
     spec = case.spec
     holds = np.zeros((len(places.firms), places.count), dtype=bool)
     plants = list(spec.plants.values())
-    holds[places.firm([plant.firm for plant in plants]), places.zone[places.of(plants)]] = True
+    holds[places.firm([plant.firm for plant in plants]), places.zone[places.located("plants")]] = True
     exports = (case.field("demands", "quantity", Grain.BLOCK) < 0).any(axis=(1, 2))
     for demand in compress(spec.demands.values(), exports):
         # A negative load is an export, which firms buy.
@@ -97,7 +97,7 @@ def passages(case: Case, places: Places) -> tuple[np.ndarray, np.ndarray, list[A
     arcs = list(case.spec.arcs.values())
     returns = np.array([arc.two_way for arc in arcs], dtype=bool)
     returns |= _arcs_below(case, "minimum") | _arcs_below(case, "minimum_share")
-    start, stop, is_odd = places.of(arcs, "origin"), places.of(arcs, "to"), _odd_arcs(case)
+    start, stop, is_odd = places.located("arcs", "origin"), places.located("arcs", "to"), _odd_arcs(case)
     origin, end = start.tolist() + stop[returns].tolist(), stop.tolist() + start[returns].tolist()
     parts: list[Arc | Converter] = [*arcs, *compress(arcs, returns)]
     odd = is_odd.tolist() + is_odd[returns].tolist()

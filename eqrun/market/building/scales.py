@@ -36,16 +36,16 @@ class _Supply(NamedTuple):
 
 def natural_scales(case: Case, places: Places) -> Scales:
     spec = case.spec
-    demands, plants, arcs = list(spec.demands.values()), list(spec.plants.values()), list(spec.arcs.values())
-    origin, end = (places.zone[places.of(arcs, field)] for field in ("origin", "to"))
+    demands, plants = list(spec.demands.values()), list(spec.plants.values())
+    origin, end = (places.zone[places.located("arcs", field)] for field in ("origin", "to"))
     network = first_of_each_group(places.count, origin, end)[places.zone]
     sizes = np.array([_demand_size(case, demand) for demand in demands])
     levels = np.array([_size(case, demand.price or demand.intercept, Grain.BLOCK) for demand in demands])
     caps = np.array([_size(case, demand.price_cap, Grain.BLOCK) for demand in demands])
-    supply, wanted, made = _supply(case), network[places.of(demands)], network[places.of(plants)]
+    supply, wanted, made = _supply(case), network[places.located("demands")], network[places.located("plants")]
     grows = np.zeros(places.count, dtype=bool)
     grows[made[[plant.expansion is not None for plant in plants]]] = True
-    grows[network[places.of(list(spec.storages.values()))]] = True
+    grows[network[places.located("storages")]] = True
     conversions = [(network[taken], network[given], *rest) for taken, given, *rest in _conversions(case, places)]
     grows[[given for _, given, *_ in conversions]] = True
 
@@ -66,7 +66,7 @@ def natural_scales(case: Case, places: Places) -> Scales:
     for one in set(wanted[price[wanted] == 0].tolist()):
         price[one] = typical(caps[wanted == one])
     price, quantity = (np.where(scale > 0, scale, typical(scale) or 1.0)[network] for scale in (price, quantity))
-    np.minimum.at(price, places.of(demands), np.where(levels > 0, levels, np.inf))
+    np.minimum.at(price, places.located("demands"), np.where(levels > 0, levels, np.inf))
     ends = np.array([pair[:2] for pair in conversions], dtype=int).reshape(-1, 2).T
     usual = [np.array([typical(own) for own in scale.reshape(-1, len(spec.nodes))]) for scale in (price, quantity)]
     return Scales(usual[0], usual[1], sizes, price, quantity, first_of_each_group(places.count, *ends)[network])

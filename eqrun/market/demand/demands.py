@@ -28,7 +28,9 @@ class Demands:
         case, places, timeline = builder.case, builder.places, builder.timeline
         names, demands = list(case.spec.demands), list(case.spec.demands.values())
         self.system = system = demand_system(case)
-        self.items = Items({"demand": Coded.of(names)}, builder.owners(Agent.CONSUMERS, names), places.of(demands))
+        self.items = Items(
+            {"demand": Coded.of(names)}, builder.owners(Agent.CONSUMERS, names), places.located("demands")
+        )
         self.shape = shape = (len(names), timeline.states, len(timeline.blocks))
         self.weight = spread(builder.weight[Grain.BLOCK], shape).ravel()
         self.measure = builder.measure(self.items, Grain.BLOCK, builder.scales.demand[:, None, None])

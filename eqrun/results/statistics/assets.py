@@ -84,7 +84,7 @@ class AssetTotals:
         if family.what == "expansion":
             self._add("added", asset, level @ self._market.case.timeline.probability)
         elif "line" in items.keys:
-            ends = self._market.builder.places.of([self._roster.parts[number] for number in asset], "to")
+            ends = self._market.builder.places.located("lines", "to")[items.keys["line"].codes]
             rise = (self._prices.fee_at(ends) - self._prices.fee_at(items.place)).reshape(level.shape)
             self._add("energy", asset, np.abs(level) @ self._hours)
             self._add("revenue", asset, (level * rise) @ self._weight)
