@@ -12,7 +12,6 @@ from eqrun.table import Coded, Table, length
 
 _ROWS = 20_000  # at a time, which bounds the memory
 _WORTH_FUSING = 8  # rows per text
-_NEXT_ROW = b"],["
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _NEEDS_CARE = re.compile(r"""[,"\r\n]|\0[\s'=+\-@]""")  # in names that each follow a NUL
 
@@ -41,11 +40,11 @@ def _lines(pieces: list[_Piece], rows: slice) -> bytes:
         before, template = pieces, (b",".join([b"%b"] * len(pieces)) + b"\n") * (rows.stop - rows.start)
     else:
         gaps = b"%b," * len(before)
-        template = gaps + _numbers(last, rows).replace(_NEXT_ROW, b"\n" + gaps) + b"\n"
+        template = gaps + _numbers(last, rows).replace(b"\n", b"\n" + gaps) + b"\n"
     cells = np.empty((rows.stop - rows.start, len(before)), dtype=object)
     for column, piece in zip(cells.T, before, strict=True):
         column[:] = (
-            piece.texts.take(piece.codes[rows]) if isinstance(piece, _Texts) else _numbers(piece, rows).split(_NEXT_ROW)
+            piece.texts.take(piece.codes[rows]) if isinstance(piece, _Texts) else _numbers(piece, rows).split(b"\n")
         )
     return template % tuple(cells.ravel().tolist())
 
@@ -88,12 +87,19 @@ def _fused(left: _Texts, right: _Texts) -> _Texts | None:
 
 
 def _numbers(columns: list[np.ndarray], rows: slice) -> bytes:
+    """A line per row. Whole numbers have no `.0`."""
     # orjson finds a number's shortest exact spelling many times faster than `repr`, but has none for infinity.
     numbers = np.column_stack([column[rows] for column in columns])
-    text = orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY).replace(b".0,", b",").replace(b".0]", b"]")
-    if odd := numbers[~np.isfinite(numbers)].tolist():
-        text = text.replace(b"null", b"%r") % tuple(odd)
-    return text[2:-2]
+    text = orjson.dumps(numbers.ravel(), option=orjson.OPT_SERIALIZE_NUMPY)
+    letters = np.frombuffer(text, np.uint8)[1:].copy()
+    ends = np.append(np.flatnonzero(letters == ord(",")), len(letters) - 1)
+    letters[ends[len(columns) - 1 :: len(columns)]] = ord("\n")
+    if numbers.dtype.kind == "f":
+        whole = ends[(letters[ends - 2] == ord(".")) & (letters[ends - 1] == ord("0"))]
+        letters[whole - 2] = letters[whole - 1] = 0
+    text = letters[:-1].tobytes().replace(b"\0", b"")
+    odd = numbers[~np.isfinite(numbers)].tolist()
+    return text.replace(b"null", b"%r") % tuple(odd) if odd else text
 
 
 def _spelled(names: Sequence[str]) -> np.ndarray:
