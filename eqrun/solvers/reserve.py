@@ -39,7 +39,7 @@ def from_near(program: Program, effort: Effort, near: Point | None) -> Outcome:
 def mended(program: Program, outcome: Outcome, effort: Effort, wanted: float) -> tuple[Point, float]:
     """The first point whose error is within `wanted`, or else the best, with its error."""
     best, least = outcome.point, error(program, outcome.point)
-    exact_enough = effort.accuracy / 100 if program.size <= _SMALL else effort.accuracy
+    exact_enough = effort.accuracy / 100 if program.size <= _SMALL else wanted
     if program.size <= MOST_PIVOTED and exact_enough < least < 10 * USABLE:
         from eqrun.solvers.pivoting import Pivoting
 
