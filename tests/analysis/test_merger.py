@@ -184,3 +184,26 @@ def test_each_commodity_has_its_own_price(tmp_path, monkeypatch):
         (eqrun.structures(case), "32.5 for power and 5 for gas, against 10 for power and 2 for gas"),
     ):
         assert words in " ".join(eqrun.report(result, "page.html").summary["findings"])
+
+
+def test_a_negative_load_has_no_part_in_the_mean_price():
+    case = three()
+    case["demands"]["roofs"] = {"node": "town", "quantity": -5}
+    summary = eqrun.merger(case, "a", "b").summary
+    assert [summary["price_before"], summary["price_after"], summary["energy_after"]] == approx([32.5, 40, 60])
+
+
+def test_a_market_without_trade_has_no_figures_made_of_rounding(tmp_path):
+    review = eqrun.merger(eqrun.load(three(), {"demands.homes.intercept": 5}), "a", "b")
+    findings = " ".join(eqrun.report(review, tmp_path / "page.html").summary["findings"])
+    assert "energy bought stays at 0." in findings and "HHI" not in findings
+
+
+def test_a_byproduct_is_a_way_in_for_rivals():
+    chp = {"from": "field", "to": "town", "efficiency": 0.4, "byproducts": {"heat": 0.5}, "capacity": 40}
+    case = three(nodes=["field", "town", "heat"], arcs={"chp": chp})
+    case["plants"]["pb"]["node"], case["plants"]["pc"]["node"] = "field", "heat"
+    case["demands"]["flats"] = {"node": "heat", "intercept": 50, "slope": 1}
+    review = eqrun.merger(case, "a", "b")
+    assert column(review, "pivotal", "rsi", stage="before", firm="c", area="heat") == approx([20 / 40])
+    assert "chp join sectors" in review.summary["warnings"][0]

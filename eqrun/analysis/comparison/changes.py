@@ -93,7 +93,7 @@ def energy_sold(side: Consumers) -> np.ndarray:
 
 
 def _by_demand(side: Consumers) -> Table:
-    energy, payment = side.total(side.weight * side.quantity), side.total(side.weight * side.quantity * side.price)
+    energy, payment = side.total(side.energy), side.total(side.energy * side.price)
     # Where next to nothing is bought, the mean by quantity is noise.
     bought = energy > 1e-9 * energy.max(initial=0.0)
     price = np.where(bought, ratio(payment, energy), side.total(side.weight * side.price) / side.total(side.weight))

@@ -21,6 +21,7 @@ from eqrun.results.result import Result, columns, solved_case
 from eqrun.table import Coded, Table, match, numbers
 
 MARKET_KEYS = ("demand", "scenario", "period", "block")
+_DUST = 1e-15  # of a commodity's scale
 _NOT_OF_THE_CURVE = {
     *("node", "sellers", "market_power", "minimum_sales", "maximum_sales", "forward_sales"),
     *("same_price_across", "uses", "earns"),
@@ -43,6 +44,9 @@ class Consumers:
             raise ResultsError(f"the prices of {case.name} have no row for {where}")
         self.price, self.quantity = numbers(prices, "price")[row], numbers(prices, "quantity")[row]
         self.weight = numbers(self.markets, "weight")
+        dust = _DUST * min((scale["quantity"] for scale in result.summary.get("scales", {}).values()), default=0.0)
+        self.energy = self.weight * np.where(np.abs(self.quantity) > dust, self.quantity, 0.0)
+        self.bought = np.maximum(self.energy, 0.0)  # a negative load sells, and has no part in a mean price
         self.demand = np.repeat(np.arange(len(self.names)), weight.size)
         # Results from the first release lack the column, and can only have shed fixed loads.
         shed = np.where(self.system.elastic, 0.0, self._per_market("quantity") - self.quantity)

@@ -14,7 +14,7 @@ _NOISE = 1e-6  # of the bill
 
 def effects(side: Consumers, before: Consumers) -> dict[str, Any]:
     """`overcharge` is what the earlier purchases would cost more, in the markets where the price has risen."""
-    energy, earlier = side.weight * side.quantity, before.weight * before.quantity
+    energy, earlier = side.bought, before.bought
     overcharge = float(earlier @ np.maximum(side.price - before.price, 0.0))
     return {
         "price": float(ratio(energy @ side.price, energy.sum())),

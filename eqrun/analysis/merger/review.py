@@ -9,7 +9,7 @@ from eqrun.analysis.merger.deal import Deal
 from eqrun.analysis.merger.effects import effects, restored
 from eqrun.analysis.merger.remedies import find_remedies
 from eqrun.analysis.structures.concentration import Concentration
-from eqrun.analysis.structures.screens import Screens
+from eqrun.analysis.structures.screens import Screens, joined_sectors
 from eqrun.analysis.study import cartels, ending, heading, labelled, ratio, refuse, tabulated
 from eqrun.errors import NoEquilibrium, NotConverged
 from eqrun.loading import CaseLike, load
@@ -48,7 +48,7 @@ def merger(
     cases = {"before": case, "merged": deal.done({})} | ({"remedied": deal.done(divest)} if divest else {})
     sides = {stage: Consumers(solve(variant, **options), variant) for stage, variant in cases.items()}
     before, *_, after = sides.values()
-    warnings = [*before.result.summary["warnings"], *deal.warnings()]
+    warnings = [*before.result.summary["warnings"], *deal.warnings(), *joined_sectors(case)]
     competitive = _competitive(before, options, warnings)
     screens = {stage: Screens(side, competitive) for stage, side in sides.items()}
     stages = {stage: effects(side, before) | screens[stage].overall() for stage, side in sides.items()}

@@ -27,7 +27,7 @@ class Sources(NamedTuple):
 
 
 class Links(NamedTuple):
-    """Each direction of an arc or a line, with the most that can arrive."""
+    """Each direction of an arc or a line, and each byproduct, with the most that can arrive."""
 
     origin: np.ndarray
     end: np.ndarray
@@ -79,7 +79,8 @@ class Capacities:
         spec = self.case.spec
         arcs, lines = list(spec.arcs.values()), list(spec.lines.values())
         kept = self._each([arc.efficiency for arc in arcs]) * (1 - self._each([arc.loss for arc in arcs]))
-        shipped, is_two_way = share_of(kept, self.available(spec.arcs)), np.array([arc.two_way for arc in arcs], bool)
+        entering = self.available(spec.arcs)
+        shipped, is_two_way = share_of(kept, entering), np.array([arc.two_way for arc in arcs], bool)
         returned = np.where(is_two_way[:, None], shipped, self._reversed(spec.arcs))
         thermal = share_of(np.isfinite(self._each([line.reactance for line in lines])), self.available(spec.lines))
         forward = np.clip(self._each([line.maximum_flow for line in lines], np.inf), 0.0, thermal)
@@ -87,11 +88,15 @@ class Capacities:
         origin, end = (self.places.of([*arcs, *lines], field) for field in ("origin", "to"))
         users = self._users([*arcs, *lines])
         back = np.concatenate([is_two_way | returned.any(axis=1), np.ones(len(lines), dtype=bool)])
+        sides = [(at, node, amount) for at, arc in enumerate(arcs) for node, amount in arc.byproducts.items()]
+        maker = np.array([at for at, _, _ in sides], dtype=int)
+        outlet = np.array([self.places.at(node, arcs[at].commodity) for at, node, _ in sides], dtype=int)
+        made = share_of(np.maximum(self._each([amount for *_, amount in sides]), 0.0), entering[maker])
         return Links(
-            origin=np.concatenate([origin, end[back]]),
-            end=np.concatenate([end, origin[back]]),
-            users=np.concatenate([users, users[back]]),
-            limit=np.concatenate([shipped, forward, returned[back[: len(arcs)]], backward]),
+            origin=np.concatenate([origin, end[back], origin[maker]]),
+            end=np.concatenate([end, origin[back], outlet]),
+            users=np.concatenate([users, users[back], users[maker]]),
+            limit=np.concatenate([shipped, forward, returned[back[: len(arcs)]], backward, made]),
         )
 
     def _users(self, parts: list[Any]) -> np.ndarray:

@@ -37,7 +37,7 @@ class Concentration:
 
     def mean_hhi(self, *axes: int) -> np.ndarray:
         """Of each commodity's sales per state and block, averaged by energy along these axes."""
-        sold = self.total(self._side.weight * self._side.quantity)
+        sold = self.total(self._side.bought)
         return mean(self.hhi(self.cell, sold.size).reshape(self.shape), sold, axes)
 
     def by_commodity(self) -> Table:

@@ -9,7 +9,7 @@ from eqrun.analysis.comparison.changes import energy_sold, welfare_change
 from eqrun.analysis.comparison.welfare import Consumers, surplus_changes
 from eqrun.analysis.structures.concentration import Concentration
 from eqrun.analysis.structures.restructuring import restructured
-from eqrun.analysis.structures.screens import Screens
+from eqrun.analysis.structures.screens import Screens, joined_sectors
 from eqrun.analysis.study import ending, heading, labelled, ratio, refuse, tabulated
 from eqrun.case.model.fields import Grain
 from eqrun.errors import CaseError, NoEquilibrium, NotConverged
@@ -56,6 +56,7 @@ def structures(
         records.append({"structure": structure, "status": side.result.status} | record)
         parts.append({name: labelled("structure", structure, table) for name, table in tables.items()})
         warnings += side.result.summary["warnings"] if structure == "as_written" else []
+    warnings += joined_sectors(case)
     if is_averse(case):
         warnings.append(
             "agents are risk averse: profits and surplus are expected values at the case's probabilities, which is "
@@ -78,7 +79,7 @@ def _groups(merge: Sequence[str] | Sequence[Sequence[str]]) -> Sequence[Sequence
 def _measured(side: Consumers, benchmark: Consumers) -> tuple[dict[str, Any], dict[str, Table]]:
     """Prices are averaged over the structure's own energy, so a margin is the share of the bill that is mark-up."""
     case, shares = side.case, Concentration(side)
-    energy = side.weight * side.quantity
+    energy = side.bought
     sold, bill = shares.total(energy), shares.total(energy * side.price)
     markup = shares.total(energy * (side.price - benchmark.price))
     screens = Screens(side, benchmark)

@@ -12,10 +12,26 @@ from eqrun.analysis.comparison.welfare import Consumers
 from eqrun.analysis.structures.areas import areas
 from eqrun.analysis.structures.capacities import Capacities
 from eqrun.analysis.study import cartels, mean, ratio
+from eqrun.case.case import Case
+from eqrun.case.model.fields import Grain
 from eqrun.table import Coded, Table, concatenate
 
 _PIVOTAL = 1 - 1e-6  # an index that is 1 but for the load's last digits is not below 1
 _NO_LOAD = 1e-7  # of the largest
+_TRANSPORT = 0.8  # an arc with a lower efficiency is taken to turn one form of energy into another
+
+
+def joined_sectors(case: Case) -> list[str]:
+    """A warning if nodes that hold different things, such as power and heat, are added up as one commodity."""
+    efficiency = case.stack([arc.efficiency for arc in case.spec.arcs.values()], Grain.SLOT)
+    converts = (efficiency.max(axis=(1, 2)) > 1) | (efficiency.max(axis=(1, 2)) < _TRANSPORT)
+    found = [name for (name, arc), does in zip(case.spec.arcs.items(), converts, strict=True) if does or arc.byproducts]
+    if not found:
+        return []
+    return [
+        f"arcs such as {found[0]} join sectors, but mean prices, HHIs and residual supply add up the nodes of a "
+        "commodity unit for unit. Read the prices by demand, and take the screens as rough"
+    ]
 
 
 class Screens:

@@ -36,7 +36,9 @@ class Changes:
         return {label: numbers(table, f"{figure}_{ending}") for ending, label in self._sides.items()}
 
     def totals(self, figure: str) -> list[float]:
-        return [float(np.nansum(part)) for part in self.both(self.demands, figure).values()]
+        """Over the demands that buy."""
+        sides = zip(*(self.both(self.demands, name).values() for name in (figure, "energy")), strict=True)
+        return [float(part[energy > 0].sum()) for part, energy in sides]
 
     @property
     def mean_prices(self) -> list[float]:

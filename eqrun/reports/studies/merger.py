@@ -31,11 +31,12 @@ def merger_page(result: Result) -> Page:
     firms = rows(columns(result, "firms"), "firm", "profit_before", "profit_after")
     profits = [money for firm, *money in firms if firm == summary["merged_firm"] and not sales]
     together = f"the mean price {moved('price', units.price)}. The energy bought {moved('energy', units.energy)}."
+    concentration = f"The HHI goes from {before} to {after}. Just adding up the parties' earlier shares gives {added}."
     first, *others = list(commodity_moves(result, units)) or [together]
     findings = [
         f"{deal}, {first}",
         *(sentence[0].upper() + sentence[1:] for sentence in others),
-        f"The HHI goes from {before} to {after}. Just adding up the parties' earlier shares gives {added}.",
+        *([] if np.isnan(summary["hhi_change"]) else [concentration]),
         *changes.findings(),
         *(f"The parties' joint profit {moves(earned, earns, units.money)}." for earned, earns in profits),
         f"Both before and after, {later}." if earlier == later else f"Before, {earlier}. Afterwards, {later}.",
