@@ -84,7 +84,8 @@ def _findings(result: Result, of: dict[str, dict[str, Any]], units: Units) -> It
     else:
         yield f"Under perfect competition, the mean price is {competitive}."
     if new := of.get("restructured"):
-        yield f"After the restructuring, the mean price is {price('restructured')}, and the HHI {HHI.text(new['hhi'])}."
+        after = price("restructured") + "," * bool(each)
+        yield f"After the restructuring, the mean price is {after} and the HHI {HHI.text(new['hhi'])}."
     rules = {"cournot": "if every firm played Cournot", "monopoly": "under a monopoly"}
     if others := [f"{price(name)} {rule}" for name, rule in rules.items() if name in of]:
         yield f"The mean price would be {(', and ' if each else ' and ').join(others)}."
