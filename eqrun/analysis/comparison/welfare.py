@@ -9,7 +9,6 @@ from functools import cached_property
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from eqrun.case.case import Case
 from eqrun.case.model.fields import Grain
@@ -75,6 +74,10 @@ class Consumers:
     @cached_property
     def integrable(self) -> np.ndarray:
         """Per demand, whether one utility function generates it and all the demands linked to it."""
+        if not len(self.system.links()[0]):
+            return np.ones(len(self.names), dtype=bool)
+        from scipy.sparse.csgraph import connected_components  # slow to import
+
         slopes, powers = sp.diags_array(self.weight) @ self.system.slopes, self.system.powers
         lopsided = sp.coo_array(abs(slopes - slopes.T) > 1e-9 * (abs(slopes) + abs(slopes.T)))
         links, crossed = sp.coo_array(abs(slopes) + abs(powers)), sp.coo_array(sp.triu(abs(powers) + abs(powers.T), 1))
