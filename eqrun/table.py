@@ -17,9 +17,11 @@ class Coded:
 
     @staticmethod
     def of(texts: Sequence[str]) -> "Coded":
-        positions: dict[str, int] = {}
-        codes = [positions.setdefault(text, len(positions)) for text in texts]
-        return Coded(np.array(codes, dtype=np.int32), list(positions))
+        names = list(dict.fromkeys(texts))
+        if len(names) == len(texts):
+            return Coded(np.arange(len(names), dtype=np.int32), names)
+        positions = dict(zip(names, range(len(names)), strict=True))
+        return Coded(np.fromiter(map(positions.__getitem__, texts), np.int32, len(texts)), names)
 
     def __len__(self) -> int:
         return len(self.codes)

@@ -1,11 +1,13 @@
 """The size that the data give each variable and row, before anything is solved."""
 
 import numpy as np
+import scipy.sparse as sp
 
 from eqrun.problem.labels import Role
-from eqrun.problem.program import Program, with_entries
+from eqrun.problem.program import Program
 
 _PASSES = 3  # from a market to the balance behind it, to the arc that feeds that, and to the arc's operator
+_ROWS = 10_000  # at a time: arrays over all entries would be the peak of a large case's memory
 _RESPONSE = 2.0  # a market's unit moves its price by at most this many times the price's size
 _LOWEST_PRICE = 0.02  # of a demand curve's intercept: the size of its price, unless the network's is higher
 
@@ -17,26 +19,37 @@ def local_units(
     unit, consumption = unit.copy(), role == Role.CONSUMPTION
     unit[consumption] = np.minimum(unit[consumption], _market_sizes(program, np.flatnonzero(consumption)))
     matrix, rhs = program.matrix, program.rhs
-    plus, minus = (with_entries(matrix, np.maximum(sign * matrix.data, 0.0)) for sign in (1.0, -1.0))
-    free, inequality, entries = role != Role.IMBALANCE, program.inequality, np.diff(matrix.indptr)
-    rises, falls = (program.upper > 0) & free, (program.lower < 0) & free
-    # An inequality's slack takes up whatever is left, so only what presses against it is bounded.
-    sizes = np.where(np.repeat(inequality, entries), plus.data, np.abs(matrix.data))
-    needs, has = np.maximum(-rhs, 0.0), np.maximum(rhs, 0.0)
+    # Positive entries act on the first half of a vector, and negative ones on the second.
+    halves = matrix.indices + (matrix.data < 0) * matrix.indices.dtype.type(program.size)
+    sizes = sp.csr_array((np.abs(matrix.data), halves, matrix.indptr), shape=(len(rhs), 2 * program.size))
+    moves = np.stack([program.upper > 0, program.lower < 0]) & (role != Role.IMBALANCE)
     for _ in range(_PASSES):
-        up, down = unit * rises, unit * falls
-        takes, gives = plus @ up + minus @ down + needs, minus @ up + plus @ down + has
+        takes = sizes @ (unit * moves).ravel() + np.maximum(-rhs, 0.0)
+        gives = sizes @ (unit * moves[::-1]).ravel() + np.maximum(rhs, 0.0)
         passes = np.minimum(takes, gives)
         passes = np.where(passes > 0, passes, np.maximum(takes, gives))
         row_unit = np.where(passes > 0, np.minimum(row_unit, passes), row_unit)
-        room = np.where(inequality, gives, passes)
-        most = np.repeat(np.where(room > 0, room, np.inf), entries)
-        with np.errstate(divide="ignore"):
-            most /= sizes
-        if not (tighter := np.flatnonzero(most < unit.take(matrix.indices))).size:
+        room = np.where(program.inequality, gives, passes)
+        if not _fit(unit, program, sizes.data, np.where(room > 0, room, np.inf)):
             break
-        np.minimum.at(unit, matrix.indices[tighter], most[tighter])
     return unit, row_unit
+
+
+def _fit(unit: np.ndarray, program: Program, sizes: np.ndarray, room: np.ndarray) -> bool:
+    """Lowers each unit until it fits the `room` of all its rows. Returns whether any had to be."""
+    matrix, lowered = program.matrix, False
+    for first in range(0, len(room), _ROWS):
+        rows, starts = slice(first, first + _ROWS), matrix.indptr[first : first + _ROWS + 1]
+        entries, counts = slice(starts[0], starts[-1]), np.diff(starts)
+        most, column = np.repeat(room[rows], counts) / sizes[entries], matrix.indices[entries]
+        tighter = most < unit.take(column)
+        # An inequality's slack takes up whatever is left, so only what presses against it is bounded.
+        if program.inequality[rows].any():
+            tighter &= (matrix.data[entries] > 0) | np.repeat(~program.inequality[rows], counts)
+        if len(chosen := np.flatnonzero(tighter)):
+            np.minimum.at(unit, column[chosen], most[chosen])
+            lowered = True
+    return lowered
 
 
 def _market_sizes(program: Program, consumption: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from eqrun.results.result import FORMAT_VERSION, Result
 from eqrun.results.statistics.tables import STATISTICS, Statistics
 from eqrun.table import Coded, Table, concatenate
 
-_SMALL = 20_000  # variables
+_SMALL = 50_000  # variables
 _LIBRARIES = ("numpy", "scipy", "piqp", "qdldl", "highspy", "cvxpy")
 
 

@@ -193,8 +193,10 @@ class Builder:
         timeline, places = self.timeline, self.places
         counts = {"owner": len(self.agents), "zone": places.count, "region": len(places.nodes)}
         counts |= {"state": timeline.states, "block": len(timeline.blocks), "slot": len(timeline.block)}
-        variables, rows = self._variables.labels(counts), self._rows.labels(counts)
         size, height = self._variables.count, self._rows.count
+        # The matrices come first, as they need the most memory on the way.
+        matrix, slopes = self.matrix.take((height, size)), self.slopes.take((size, size))
+        variables, rows = self._variables.labels(counts), self._rows.labels(counts)
         cost = np.zeros(size)
         for part in self._costs:
             np.add.at(cost, part.variable, part.money)
@@ -203,10 +205,10 @@ class Builder:
         self._costs.clear()
         program = Program(
             cost=cost,
-            slopes=self.slopes.take((size, size)),
+            slopes=slopes,
             lower=self._variables.take("lower"),
             upper=self._variables.take("upper"),
-            matrix=self.matrix.take((height, size)),
+            matrix=matrix,
             rhs=self._rows.take("rhs"),
             inequality=self._rows.take("inequality", bool),
             worth=variables.worth,
