@@ -100,6 +100,23 @@ class Storages:
         self._stock_rows = Levels(first, last)
         return Levels(*(np.concatenate([own[self._owned], let]) for own, let in zip(total, use, strict=True)))
 
+    def netted(self, x: np.ndarray) -> np.ndarray:
+        """Without a holder's charge and discharge in one slot, where they lose and cost nothing and so just cancel."""
+        if not len(self._holders):
+            return x
+        free = self._values("efficiency", Grain.SLOT) * self._values("discharge_efficiency", Grain.SLOT) == 1
+        for field in ("cost", "charge_cost", "minimum", "minimum_charge"):
+            free = free & (self._values(field, Grain.SLOT) == 0)
+        both = np.minimum(x[self._charged], x[self._discharged])
+        if not (cancels := free & (self._charged >= 0) & (self._discharged >= 0) & (both > 0)).any():
+            return x
+        x, totals = x.copy(), self._facilities
+        for own, total in ((self._charged, totals.charge), (self._discharged, totals.discharge.index)):
+            total = total[self._storage]
+            x[own[cancels]] -= both[cancels]
+            np.subtract.at(x, total[rented := cancels & (total != own)], both[rented])
+        return x
+
     def tables(self, reading: Reading) -> dict[str, Table]:
         keys, steps, stocks = (
             {name: self._holders.keys[name] for name in ("storage", "firm")},

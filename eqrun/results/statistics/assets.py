@@ -56,8 +56,9 @@ class AssetTotals:
     def compute(self, accounts: Accounts, use: ResourceUse, tables: dict[str, Table]) -> dict[str, np.ndarray]:
         totals, spent = self._totals, np.append(accounts.spent, 0.0)
         for family in self._market.builder.families[0]:
-            # A family with a `firm` holds firms' shares of a total, which has the costs.
-            asset = None if "firm" in family.items.keys else self._roster.numbers(family.items.keys)
+            # A family with a `firm` holds firms' shares of a total, which has the costs. Spill has no total.
+            is_share = "firm" in family.items.keys and family.what != "spill"
+            asset = None if is_share else self._roster.numbers(family.items.keys)
             if asset is not None and len(asset):
                 is_plan = family.what.endswith("expansion")
                 self._add("investment" if is_plan else "running_cost", asset, spent[family.index].sum(axis=(1, 2)))
