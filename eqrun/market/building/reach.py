@@ -16,7 +16,7 @@ def reach(case: Case, places: Places) -> np.ndarray:
     holds = np.zeros((len(places.firms), places.count), dtype=bool)
     plants = list(spec.plants.values())
     holds[places.firm([plant.firm for plant in plants]), places.zone[places.located("plants")]] = True
-    exports = (case.field("demands", "quantity", Grain.BLOCK) < 0).any(axis=(1, 2))
+    exports = case.field("demands", "quantity", Grain.BLOCK).min(axis=(1, 2)) < 0
     for demand in compress(spec.demands.values(), exports):
         # A negative load is an export, which firms buy.
         if demand.form == "fixed":
@@ -66,7 +66,7 @@ def _is_odd(case: Case, storage: Storage) -> bool:
 
 def _arcs_below(case: Case, field: str) -> np.ndarray:
     """Per arc, whether the field is ever below 0."""
-    return (case.field("arcs", field, Grain.SLOT) < 0).any(axis=(1, 2))
+    return case.field("arcs", field, Grain.SLOT).min(axis=(1, 2)) < 0
 
 
 def _odd_arcs(case: Case) -> np.ndarray:

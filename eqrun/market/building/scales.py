@@ -46,7 +46,10 @@ def natural_scales(case: Case, places: Places) -> Scales:
     grows = np.zeros(places.count, dtype=bool)
     grows[made[[plant.expansion is not None for plant in plants]]] = True
     grows[network[places.located("storages")]] = True
-    conversions = [(network[taken], network[given], *rest) for taken, given, *rest in _conversions(case, places)]
+    conversions = [
+        (int(network[taken]), int(network[given]), efficiency, capacity)
+        for taken, given, efficiency, capacity in _conversions(case, places)
+    ]
     grows[[given for _, given, *_ in conversions]] = True
 
     price, quantity = np.zeros((2, places.count))
