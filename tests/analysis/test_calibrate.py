@@ -93,3 +93,16 @@ def test_a_descent_that_overshoots_into_a_firms_capacity_recovers(tmp_path):
     eqrun.solve(eqrun.load(KNOWN / "gas-13.yaml", conduct)).write(tmp_path)
     summary = eqrun.calibrate(KNOWN / "gas-13.yaml", tmp_path).summary
     assert summary["parameters"] == pytest.approx(conduct, abs=1e-3) and summary["solves"] < 30
+
+
+@pytest.mark.parametrize(
+    ("cap", "seen"),
+    [
+        (30, "demand,price\nhouseholds,28\n"),
+        (35, "firm,demand,quantity\nnorth,households,36\nsouth,households,36\n"),
+    ],
+)
+def test_a_fit_that_starts_at_a_price_cap_comes_down(cap, seen, tmp_path):
+    (tmp_path / "seen.csv").write_text(seen)
+    fit = calibrate(eqrun.load(duopoly(), {"demands.households.price_cap": cap}), tmp_path / "seen.csv")
+    assert list(fit.summary["parameters"].values()) == approx([0.5, 0.5], abs=1e-4)

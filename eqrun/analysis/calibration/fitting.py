@@ -31,6 +31,7 @@ _MOST_SOLVES = 100
 _TOLERANCE = default_tolerance("direct")  # no fit can be closer than the equilibria are
 _FLOOR = 1e-6  # price takers' sales need not be unique, and then have no derivative
 _TAKER = 1e-3  # conduct below this is price taking
+_LOW = 0.1  # conduct from which a descent sets out upwards
 _RANK = 1e-5  # the relative effect on the observations that counts as none
 
 
@@ -39,6 +40,7 @@ class _Trial:
     values: np.ndarray
     market: Market
     point: Point
+    prices: np.ndarray  # of all markets
     predicted: np.ndarray
     errors: np.ndarray  # in natural units
 
@@ -71,7 +73,7 @@ class _Fit:
         result, solution = solve_market(market, "direct", Options(None, None, _TOLERANCE), {})
         prices = numbers(columns(result, "prices"), "price")
         predicted = self._observe(prices[:, None], solution.point.x[:, None])[:, 0]
-        trial = _Trial(values, market, solution.point, predicted, (predicted - self.seen.value) / self._scale)
+        trial = _Trial(values, market, solution.point, prices, predicted, (predicted - self.seen.value) / self._scale)
         self.misfits[-1] = trial.misfit
         return trial
 
@@ -111,13 +113,18 @@ class _Fit:
     def run(self) -> tuple[_Trial, _Trial, np.ndarray, bool]:
         """Also returns the first trial."""
         parameters = self.parameters
-        first = self.solve(np.where(parameters.initial > _FLOOR, parameters.initial, 0.1))
+        first = self.solve(np.where(parameters.initial > _FLOOR, parameters.initial, _LOW))
         best, jacobian, settled = self.descend(first)
         # A firm at its capacity does not respond to a little more market power, which stalls a descent from below.
         stalled = _idle(jacobian) & parameters.is_conduct & (best.values < 1)
         if stalled.any() and best.misfit > _TOLERANCE and (again := self.attempt(np.where(stalled, 1.0, best.values))):
             second = self.descend(again, np.where(stalled, 1.5, 10.0))  # gently, or it would overshoot again
             if second[0].misfit < best.misfit - _TOLERANCE:
+                best, jacobian, settled = second
+        # A price at its cap does not respond to a little less market power, which stalls a descent from above.
+        if best.misfit > _TOLERANCE and _is_at_a_cap(best):
+            low = np.where(parameters.is_conduct, np.minimum(best.values, _LOW), best.values)
+            if (again := self.attempt(low)) and (second := self.descend(again))[0].misfit < best.misfit - _TOLERANCE:
                 best, jacobian, settled = second
         # Price takers can swap customers at no cost, so forcing a fit to their own sales would distort the others.
         takers = np.flatnonzero(parameters.is_conduct & (best.values < _TAKER))
@@ -184,6 +191,12 @@ def calibrate(
         "iterations": {"solve": np.arange(1, len(fit.misfits) + 1), "misfit": np.array(fit.misfits)},
     }
     return made_from(Result(summary, tables), inputs(case, observed))
+
+
+def _is_at_a_cap(trial: _Trial) -> bool:
+    demands = trial.market.demands
+    caps = np.broadcast_to(demands.price_cap, demands.shape).ravel()
+    return bool(np.isclose(trial.prices, caps, rtol=1e-4, atol=0.0).any())
 
 
 def _idle(jacobian: np.ndarray) -> np.ndarray:
