@@ -164,3 +164,8 @@ def test_the_unit_of_money_follows_from_those_of_price_and_quantity(price, quant
 def test_a_market_in_which_nothing_happens(missing, tmp_path):
     page = Page(eqrun.solve(duopoly(**{section: {} for section in missing})), tmp_path)
     assert page.findings == "Consumers buy nothing. Consumers pay 0. Supply costs 0, and firms break even."
+
+
+def test_the_findings_say_who_pays_a_subsidy(tmp_path):
+    case = eqrun.load(duopoly(resources={"green": {"price": 15}}), {"plants.*.earns.green": 1})
+    assert "earn 2,450 in profits. The public purse pays 1,050." in Page(eqrun.solve(case), tmp_path).findings

@@ -35,7 +35,7 @@ class Money:
             f"earn {text(profits)} in profits" if profits > 0 else f"lose {text(-profits)}" if profits else "break even"
         )
         paid, cost = text(accounts["payments"]), text(accounts["total_cost"])
-        yield f"Consumers pay {paid}. Supply costs {cost}, and firms {earn}."
+        yield " ".join([f"Consumers pay {paid}. Supply costs {cost}, and firms {earn}.", *self._others()])
         sellers = []
         for commodity, shares in list(self._shares.items())[:3] if len(firms) > 1 else ():
             top, what = int(np.argmax(shares)), f" of {commodity}" * (len(self._shares) > 1)
@@ -47,6 +47,16 @@ class Money:
                 )
         if sellers:
             yield " ".join(sellers)
+
+    def _others(self) -> Iterator[str]:
+        """The rest of what consumers pay, so that the figures add up."""
+        for key, takes, gives in (
+            ("operator_rents", "Operators earn {} in rents.", "Operators lose {}."),
+            ("resource_rents", "The public purse takes {}.", "The public purse pays {}."),
+            ("penalties", "Take-or-pay penalties come to {}.", ""),
+        ):
+            if abs(money := float(self._unit.clean(self._accounts[key]))) > 0:
+                yield (takes if money > 0 else gives).format(self._unit.text(abs(money)))
 
     def key_figures(self) -> Iterator[KeyFigure]:
         for label, key in (("Consumers pay", "payments"), ("Total cost", "total_cost"), ("Firms' profits", "profits")):
