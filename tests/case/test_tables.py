@@ -213,3 +213,9 @@ def test_a_case_knows_every_file_that_it_read(folder):
     case = eqrun.load(folder / "carbon-tax.yaml")
     changed = eqrun.load(case, {"plants.gas.cost": "extra.csv"})
     assert set(changed.locate.files) == set(folder.iterdir()) == {*case.locate.files, folder / "extra.csv"}
+
+
+def test_a_field_that_is_set_for_one_time_keeps_its_default_for_the_others():
+    outage = {"plants.*.capacity": 80, "plants.south_plant.availability.2035": 0}
+    case = eqrun.load(duopoly(periods=[2030, 2035]), outage)
+    assert eqrun.solve(case).table("prices")["price"].to_pylist() == pytest.approx([40, 55])

@@ -6,8 +6,9 @@ from typing import Any
 
 from eqrun.case import limits
 from eqrun.case.documents import yaml_text
+from eqrun.case.model.field_lookup import default_number
 from eqrun.case.model.series import plain
-from eqrun.case.model.top_level import SECTIONS
+from eqrun.case.model.top_level import SECTIONS, TIME_SECTIONS
 from eqrun.case.suggest import unknown
 from eqrun.errors import CaseError, Fault, FieldPath
 
@@ -39,16 +40,19 @@ def apply(data: dict[str, Any], changes: Iterable[tuple[str, Any]]) -> tuple[dic
             )
         if path != path.encode(errors="replace").decode():
             raise CaseError([Fault((), f"the path {path!r} is not UTF-8 text", "--set")])
-        data = _assign(data, path.split("."), value, (), changed)
+        times = [data[section] for section in TIME_SECTIONS if isinstance(data.get(section), dict | list)]
+        data = _assign(data, path.split("."), value, (), changed, times)
     return data, changed
 
 
-def _assign(here: Any, parts: list[str], value: Any, path: FieldPath, changed: list[FieldPath]) -> Any:
+def _assign(
+    here: Any, parts: list[str], value: Any, path: FieldPath, changed: list[FieldPath], times: list[Any]
+) -> Any:
     if not parts:
         changed.append(path)
         return value
-    # Setting one scenario of a plain number keeps that number for the others.
-    here = plain(here)
+    # Setting one scenario of a plain number, or of a field's default, keeps that number for the others.
+    here = default_number(path) if here is None and any(parts[0] in names for names in times) else plain(here)
     entries = dict(here) if isinstance(here, dict) else {} if here is None else {"default": here}
     keys, rest = _match(entries, parts)
     adds_component = not rest and isinstance(value, dict)
@@ -62,7 +66,7 @@ def _assign(here: Any, parts: list[str], value: Any, path: FieldPath, changed: l
         if removes and key in entries:
             del entries[key]
             continue
-        entries[key] = _assign(entries.get(key), rest, value, (*path, key), changed)
+        entries[key] = _assign(entries.get(key), rest, value, (*path, key), changed, times)
         if len(path) == 2 and path[0] == "firms" and key in EXCLUSIVE:
             entries.pop(EXCLUSIVE[key], None)
     return entries

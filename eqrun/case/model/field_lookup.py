@@ -124,3 +124,16 @@ def _gather(spec: Spec, value: Any, annotation: Any, path: FieldPath, found: lis
             _gather(spec, entry, inner[1], (*path, key), found)
     elif isinstance(value, Fields):
         _gather_fields(spec, value, path, found)
+
+
+def default_number(path: FieldPath) -> float | None:
+    """What a field that may vary is where the case does not give it; None if it has no such default."""
+    model: Any = Spec
+    for key in path[:-1]:
+        model = entry_annotation(model, key)
+    while get_args(model):
+        model = get_args(model)[0]
+    if not (path and isinstance(model, type) and issubclass(model, Fields)):
+        return None
+    field = model.model_fields.get(str(path[-1]))
+    return field.default if field and isinstance(field.default, float) else None
