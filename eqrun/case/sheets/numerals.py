@@ -26,7 +26,7 @@ class Stored(str):
 
 
 def looks_like_number(text: str) -> bool:
-    return text in MISSING or bool(_NUMERAL.fullmatch(text.translate(_TYPOGRAPHY)))
+    return text in MISSING or bool(_NUMERAL.fullmatch(text if text.isascii() else text.translate(_TYPOGRAPHY)))
 
 
 class Numerals:

@@ -130,6 +130,8 @@ class ValueTable:
         if faults:
             raise CaseError(faults[: limits.FAULTS_PER_VALUE])
         numbers = numbers[rows.positions]
+        if scale == 1:
+            return numbers
         with np.errstate(over="ignore"):
             return numbers * scale if scale else np.where(np.isnan(numbers), np.nan, 0.0)
 

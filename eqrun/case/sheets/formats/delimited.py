@@ -62,7 +62,7 @@ def _rows(text: str, separator: str, file: str) -> Iterator[Row]:
     line = 1
     try:
         for row in reader:
-            cells = [_bare(cell) for cell in row] if text_marks else [cell.strip() for cell in row]
+            cells = list(map(_bare if text_marks else str.strip, row))
             if reader.line_num > line and any(cell.count("\n") and cell.count(separator) > 1 for cell in cells):
                 raise csv.Error("a quotation mark opens here and swallows the rows below")
             if any(cells):
