@@ -146,10 +146,11 @@ class FirmProblem:
         within = np.array([[time[:2] == block for time in self.times] for block in blocks], dtype=float)
         self.net[self.world.zone(node, commodity)].append(within / within.sum(axis=1, keepdims=True) @ rate)
 
-    def rented(self, name, service, commodity):
+    def rented(self, name, service, commodity, reverses=False):
         """The use of a service at its tariff. One that has no tariff is not on offer."""
         tariffs = [self.tariff.get((name, service, commodity, *time)) for time in self.times]
-        rate = cp.Variable(len(self.times), bounds=[0, np.array([MOST * (t is not None) for t in tariffs])])
+        most = np.array([MOST * (tariff is not None) for tariff in tariffs])
+        rate = cp.Variable(len(self.times), bounds=[-most * reverses, most])
         self.gains.append(-self.weight * [tariff or 0 for tariff in tariffs] @ rate)
         return rate
 
@@ -225,9 +226,11 @@ class FirmProblem:
         for name, arc in self.case["arcs"].items():
             ways = [("transport", "from", "to"), *[("backward transport", "to", "from")] * arc.get("two_way", False)]
             for service, start, end in ways if self.may_use(arc) else ():
-                rate = self.rented(name, service, arc["commodity"])
+                rate = self.rented(name, service, arc["commodity"], arc.get("minimum_share", 0) < 0)
                 self.inject(-rate, arc[start], arc["commodity"])
-                self.inject((1 - arc["loss"]) * rate, arc[end], arc["commodity"])
+                self.inject(arc.get("efficiency", 1) * (1 - arc["loss"]) * rate, arc[end], arc["commodity"])
+                for node, amount in arc.get("byproducts", {}).items():
+                    self.inject(amount * rate, node, arc["commodity"])
         for name, converter in self.case["converters"].items():
             if self.may_use(converter):
                 rate = self.rented(name, "conversion", "gas")
@@ -265,7 +268,8 @@ class FirmProblem:
         """The stock after each step of each state, with every pass of a cycle written out."""
         world, whole = self.world, sum(block["hours"] for block in self.case["blocks"].values())
         stocks = cp.Variable(len(world.states) * len(world.steps), nonneg=True)
-        opening = cp.Variable() if storage.get("cyclic") else initial
+        afresh = storage.get("per_period", False)
+        opening = cp.Variable(len(world.states)) if storage.get("cyclic") else np.full(len(world.states), initial)
         inflow = self.each(storage.get("inflow", 0)) / whole + self.each(storage.get("inflow_rate", 0))
         net = storage["efficiency"] * charge - discharge / storage.get("discharge_efficiency", 1)
         lasts, carries = np.zeros((stocks.size, len(self.times))), np.zeros((stocks.size, stocks.size))
@@ -274,15 +278,18 @@ class FirmProblem:
                 lasts[row, self.times.index((state, *slot))] = hours
             if row % len(world.steps):
                 carries[row, row - 1] = 1
-            elif world.parent[state]:
+            elif world.parent[state] and not afresh:
                 carries[row, (world.states.index(world.parent[state]) + 1) * len(world.steps) - 1] = 1
-        before = carries @ stocks + (1 - carries.sum(axis=1)) * opening
-        kept = (1 - storage.get("standing_loss", 0)) ** lasts.sum(axis=1)
-        self.limits.append(
-            stocks == cp.multiply(kept, before) + lasts @ (net + cp.Variable(len(inflow), bounds=[0, inflow]))
+        before = carries @ stocks + cp.multiply(
+            1 - carries.sum(axis=1), opening[np.arange(stocks.size) // len(world.steps)]
         )
-        ends = stocks[[(world.states.index(leaf) + 1) * len(world.steps) - 1 for leaf in world.leaves]]
-        self.limits.append(ends == opening if storage.get("cyclic") else ends >= storage.get("final", initial))
+        kept = (1 - storage.get("standing_loss", 0)) ** lasts.sum(axis=1)
+        spill = cp.Variable(len(inflow), bounds=[0, inflow])
+        self.gains.append(-storage.get("spill_cost", 0) * self.weight @ spill)
+        self.limits.append(stocks == cp.multiply(kept, before) + lasts @ (net + inflow - spill))
+        closing = np.array([world.states.index(state) for state in (world.states if afresh else world.leaves)])
+        ends, starts = stocks[(closing + 1) * len(world.steps) - 1], opening[closing * afresh]
+        self.limits.append(ends == starts if storage.get("cyclic") else ends >= storage.get("final", initial))
         return stocks
 
     def sell(self):

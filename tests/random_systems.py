@@ -25,7 +25,30 @@ def random_system(seed, **options):
             for field in ("expansion", "volume_expansion", "charge_expansion"):
                 _change_expansion(rng, case, asset.get(field, {}))
     _add_policies(rng, case, hours)
+    later = random.Random(f"sectors {seed}")
+    _join_sectors(later, case)
+    _change_spans(later, case)
     return case
+
+
+def _join_sectors(rng, case):
+    """Only on arcs with a capacity, which bounds what a trip round a loop can gain."""
+    for arc in case["arcs"].values():
+        if "capacity" not in arc or arc.get("two_way") or rng.random() < 0.5:
+            continue
+        arc["efficiency"] = rng.choice([0.5, 0.9, 1.3])
+        if (others := [node for node in case["nodes"] if node not in (arc["from"], arc["to"])]) and rng.random() < 0.5:
+            arc["byproducts"] = {rng.choice(others): rng.choice([0.3, -0.2])}
+        if rng.random() < 0.4 and not arc.keys() & {"power_cost", "golombek_cost"}:
+            arc["minimum_share"] = -0.3
+
+
+def _change_spans(rng, case):
+    for storage in case["storages"].values():
+        if "firm" in storage and rng.random() < 0.5:
+            storage["spill_cost"] = rng.uniform(0.5, 5)
+        if rng.random() < 0.3:
+            storage["per_period"] = True
 
 
 def _add_time_order(rng, case):

@@ -40,7 +40,9 @@ def test_the_duration_curve_weighs_hours_and_probabilities(result):
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])
 def test_what_a_dispatch_chart_stacks_adds_up_to_the_load_less_the_losses(seed):
     case = random_system(seed)
-    case["arcs"] = {name: arc | {"loss": 0} for name, arc in case.get("arcs", {}).items()}
+    case["arcs"] = {
+        name: arc | {"loss": 0, "efficiency": 1, "byproducts": {}} for name, arc in case.get("arcs", {}).items()
+    }
     *parts, load = eqrun.solve(case).plot.dispatch().data
     assert load.name == "load" and not [part.name for part in parts if part.name.endswith("on links")]
     assert np.sum([part.y for part in parts], axis=0) == pytest.approx(load.y, rel=1e-3)
