@@ -36,5 +36,5 @@ def shifted_means(a: Consumers, b: Consumers) -> list[str]:
     return [
         f"the mean price{f' of {commodity.names[at]}' * (len(mean) > 1)} {'rises' if moves[at] > 0 else 'falls'} only "
         f"because purchases shift between markets; at the earlier quantities it changes by {basket[at]:+.4g}"
-        for at in np.flatnonzero(against)
+        for at in np.flatnonzero(against).tolist()
     ]

@@ -41,5 +41,6 @@ class Concentration:
         return mean(self.hhi(self.cell, sold.size).reshape(self.shape), sold, axes)
 
     def by_commodity(self) -> Table:
-        table, every = by_commodity(self._side), {"commodity": Coded.of(self._side.case.spec.commodities)}
+        table = by_commodity(self._side)
+        every: Table = {"commodity": Coded.of(self._side.case.spec.commodities)}
         return table | {"hhi": self.mean_hhi(1, 2)[match(table, every, ["commodity"])]}
