@@ -132,6 +132,7 @@ def _varied_tables(case: Case, plan: list[dict[str, Any]]) -> tuple[dict[int, st
 
 def _plan(vary: Mapping[str, Sequence[Any]], runs: Any, notes: list[Fault]) -> tuple[Column, list[dict[str, Any]]]:
     """Each run's label and its changes."""
+    rows: list[dict[str, Any]]
     rows = read_runs(runs, notes) if table_file(runs) or is_frame(runs) else list(runs or [])
     is_given = bool(vary or rows)
     rows = rows or [{}]
