@@ -20,6 +20,7 @@ SEEDS = {
     "marginal revenue that rises": 415,
     "a cost curve that is enormous at the start": 1781,
     "dependent rows": 609,
+    "a line that barely binds": 1984,
 }
 
 

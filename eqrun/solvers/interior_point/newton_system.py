@@ -15,6 +15,7 @@ _REGULARISATION = 1e-7  # below 1e-8 the LDL of a grid loses all its digits
 _SMALLEST_LEVEL = 1e-10
 _ROW_SHARE = 1e-13  # of a row's own pivot: enough to outweigh rounding where rows depend on each other
 _LARGEST_ROW_SHARE = 1e-9
+_KEPT = 1e-6  # of the rows' regularisation, where it only preconditions
 _MOST_STEPS = 20
 
 
@@ -24,11 +25,18 @@ class NewtonSystem:
         self._squares = with_entries(program.matrix, program.matrix.data**2)
         self._small: Condensation | None = None
         self._needs_lu, self._smallest, self._row_share = False, 1.0, _ROW_SHARE
+        # Behind a line that barely binds, prices have far to go, and regularised rows would let them creep there.
+        # Then the regularisation only preconditions. Otherwise it is welcome, as it keeps steps from chasing dust.
+        self.exact_rows = False
 
     @property
     def correctors(self) -> int:
         """How many more solves are worth their time beside one factorisation."""
         return 3 if self._small and "rslab" in (self._ldl.library, self._lu.library) else 1
+
+    @property
+    def _may_regularise_more(self) -> bool:
+        return self._held is None and not self.exact_rows and self._row_share < _LARGEST_ROW_SHARE
 
     def mind_smaller_levels(self) -> None:
         """Each variable is regularised by its level, which is taken to be at least its unit until this is called.
@@ -61,6 +69,7 @@ class NewtonSystem:
         if held is not None:
             row_diagonal = np.where(self._squares @ ~held > 0, row_diagonal, most)
         self._small.update(diagonal, row_diagonal)
+        self._relief = (1 - _KEPT) * row_diagonal if self.exact_rows else None
         self._directions: list[tuple[np.ndarray, np.ndarray]] = []
         self._precondition = self._factor_lu(self._small) if self._needs_lu else self._factor_ldl(self._small)
 
@@ -98,7 +107,7 @@ class NewtonSystem:
         if not error <= 10 * tolerance and not (self._needs_lu or self._program.is_symmetric):
             self._precondition, self._directions = self._factor_lu(small), []
             solution, error = self._iterate(small, rhs, tolerance)
-        while not error <= 10 * tolerance and self._held is None and self._row_share < _LARGEST_ROW_SHARE:
+        while not error <= 10 * tolerance and self._may_regularise_more:
             self._row_share *= 100
             self._regularise()
             solution, error = self._iterate(small, rhs, tolerance)
@@ -114,7 +123,10 @@ class NewtonSystem:
         error = np.inf
         for _ in range(_MOST_STEPS):
             direction = self._precondition(residual / self._norm)
-            image = small.times(direction) * self._norm
+            image = small.times(direction)
+            if self._relief is not None:
+                image[len(small.kept) :] += self._relief * direction[len(small.kept) :]
+            image *= self._norm
             for earlier, earlier_image in self._directions:
                 overlap = earlier_image @ image
                 direction -= overlap * earlier

@@ -81,12 +81,18 @@ class Stepper:
             step, (primal, dual) = longer, lengths
         primal, dual = self._central_lengths(step, products)
         x, y = now.x + primal * step.x, now.y + dual * step.y
-        unmet = max(largest(excess) * (1 - closed / 2), self._accuracy, centre)
-        if primal > 0.9 and largest(program.matrix @ x - program.rhs) > unmet:
-            self._system.mind_smaller_levels()
+        if primal > 0.9:
+            self._mind_unmet_rows(x, max(largest(excess) * (1 - closed / 2), self._accuracy, centre))
         if tangent:
             tangent.follow(x, centre)
         return Iterate(x, y, _moved(now.gap, step.gap, primal), _moved(now.pull, step.pull, dual))
+
+    def _mind_unmet_rows(self, x: np.ndarray, expected: float) -> None:
+        """What a full step leaves of the rows' excess is the regularisation's doing."""
+        system, left = self._system, largest(self._program.matrix @ x - self._program.rhs)
+        if left > expected:
+            system.mind_smaller_levels()
+        system.exact_rows = left > 10 * self._accuracy and (system.exact_rows or left > expected)
 
     def _absorbing(self, now: Iterate, pull: np.ndarray) -> Iterate:
         """A curve can bend sharply at a bound. That bound's multiplier takes up what the last step did not foresee."""
