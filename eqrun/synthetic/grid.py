@@ -39,7 +39,7 @@ def grid(nodes: int = 66, firms: int = 2, periods: int = 1, hourly: bool = False
         for (one, other), length in draws.network(nodes, int((1.58 if hourly else 2.6) * nodes)).items()
     }
     demands = {
-        f"load{node}": {"node": f"b{node}"} | (_hourly(draws, load, names) if hourly else _time_of_use(load))
+        f"load{node}": {"node": f"b{node}"} | (_hourly(draws, load, names) if hourly else _time_of_use(load, names))
         for node, load in loads.items()
     }
     return {
@@ -55,13 +55,13 @@ def grid(nodes: int = 66, firms: int = 2, periods: int = 1, hourly: bool = False
     }
 
 
-def _time_of_use(load: float) -> dict[str, Any]:
+def _time_of_use(load: float, periods: list[str]) -> dict[str, Any]:
     return {
         "price": {"night": 25, "day": 35, "peak": 42},
         "quantity": {"night": tidy(0.8 * load), "day": load, "peak": tidy(1.1 * load)},
         "elasticity": {"night": -0.3, "day": -0.33, "peak": -0.36},
         "block_elasticities": _SUBSTITUTION,
-        "lag": 0.4,
+        **({"lag": 0.4} if len(periods) > 1 else {}),
     }
 
 

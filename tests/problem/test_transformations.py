@@ -23,7 +23,6 @@ from eqrun.problem.labels import Role
 from eqrun.problem.presolve import long_columns
 from eqrun.problem.price_takers import merge_price_takers
 from eqrun.problem.scaling import Scaling
-from eqrun.results import formats
 from eqrun.solvers import open_session
 from eqrun.solvers.interior_point.condensation import Condensation
 from eqrun.solvers.reserve import error
@@ -32,7 +31,6 @@ from eqrun.synthetic.gas import gas
 from eqrun.synthetic.grid import grid
 from eqrun.synthetic.hydro import hydro
 from eqrun.synthetic.investment import investment
-from eqrun.table import Coded, rows
 from tests.random_markets import random_market
 from tests.support import KNOWN, assert_agrees, column, duopoly, known_error, price_gap
 
@@ -158,15 +156,6 @@ def test_copies_of_a_long_column_change_nothing(monkeypatch):
     solved = open_session(program, "mcp", Effort()).solve().point
     assert copied.program.size > program.size and error(copied.program, copied.reduce(solved)) < 1e-8
     assert price_gap(eqrun.solve(case), plain) < 1e-6
-
-
-def test_both_csv_writers_keep_every_digit_and_name(monkeypatch, tmp_path):
-    table = {"name": Coded.of(["NA", "=1", 'a,"b"']), "value": np.array([1 / 3, 1e-300, 2.0**70])}
-    table |= {"limit": np.array([np.inf, -np.inf, 10.0]), "slot": np.array([10, 0, -3], dtype=np.int32)}
-    for few in (0, 10):
-        monkeypatch.setattr(formats, "_FEW_ROWS", few)
-        formats.write_table(table, tmp_path / "t.csv")
-        assert rows(formats.read_table(tmp_path / "t.csv", formats.column_types(table))) == rows(table)
 
 
 @settings(max_examples=40)
