@@ -147,7 +147,10 @@ def _certified(market: Market, solution: Solution, tolerance: float) -> tuple[So
         return certify(problem, point).residual
 
     if not solution.stopped:
-        point = with_plain_idle_tariffs(problem, solution.point, tolerance)
+        point = solution.point
+        if market.storages is not None and (netted := market.storages.netted(point.x)) is not point.x:
+            point = Point(netted, point.y)
+        point = with_plain_idle_tariffs(problem, point, tolerance)
         if (residual := residual_at(point)) <= tolerance:
             return replace(solution, point=point), residual
     return solution, residual_at(solution.point)

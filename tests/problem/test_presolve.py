@@ -11,7 +11,7 @@ from eqrun.problem.presolve import Presolve
 from eqrun.problem.scaling import Scaling
 from eqrun.solvers import open_session
 from eqrun.solvers.session import Effort
-from tests.support import duopoly
+from tests.support import column, duopoly
 
 SEASONS = {"periods": ["summer", "winter"], "nodes": ["town", "far"]}
 STORE = {"node": "town", "firm": "north"}
@@ -52,3 +52,13 @@ def test_a_lossless_unlimited_store_does_not_churn():
 @given(st.integers(0, 80))
 def test_the_restored_point_is_an_equilibrium_of_the_whole(seed):
     assert presolved(market(seed))[1] < 1e-6
+
+
+@pytest.mark.parametrize("owner", [{"firm": "north"}, {}])
+def test_a_store_without_losses_does_not_charge_and_discharge_at_once(owner):
+    store = {"node": "town", "capacity": 50, "charge_capacity": 50, "volume": 5} | owner
+    case = duopoly(periods=["cheap", "dear"], storages={"store": store})
+    result = eqrun.solve(eqrun.load(case, {"plants.*.cost": {"cheap": 10, "dear": 20}}))
+    assert sum(column(result, "storage_flows", "charge")) == pytest.approx(5)
+    assert sum(column(result, "storage_flows", "discharge")) == pytest.approx(5)
+    assert eqrun.verify(eqrun.load(case, {"plants.*.cost": {"cheap": 10, "dear": 20}}), result).status == "verified"
