@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 import eqrun
-from benchmarks.awkward import market
+from benchmarks.generators.awkward import market
 from benchmarks.measure import print_table
-from eqrun.problem.standard import LOWEST_LEVEL
+from eqrun.problem.certificate.standard import LOWEST_LEVEL
 
 _COUNT = int(os.environ.get("MARKETS", "2000"))
 _PROBED = 300  # markets whose unfinished solves are looked at

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import eqrun
-from benchmarks.awkward import market
+from benchmarks.generators.awkward import market
 from benchmarks.measure import print_table
 from eqrun.results.result import columns
 from eqrun.table import rows

@@ -12,8 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from benchmarks.cases import solving, summary, written
+from benchmarks.generators.world_gas import world_gas
 from benchmarks.measure import ROOT, once, paired, print_table, python
-from benchmarks.world_gas import world_gas
 from eqrun.loading import load
 from eqrun.market.market import Market
 from eqrun.methods.choice import run_method

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measure import Measured, eqrun, paired, print_table
+from eqrun.results.files.yaml_out import to_yaml
 from eqrun.results.result import columns, read_results
-from eqrun.results.yaml_out import to_yaml
 from eqrun.synthetic.gas import gas
 from eqrun.synthetic.grid import grid
 from eqrun.synthetic.hydro import hydro

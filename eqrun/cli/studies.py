@@ -8,7 +8,7 @@ import click
 
 from eqrun.cli import common
 from eqrun.cli.reader import warn_about
-from eqrun.results.destination import Destination, PathLike
+from eqrun.results.files.destination import Destination, PathLike
 
 if TYPE_CHECKING:
     from eqrun.case.case import Case
@@ -22,8 +22,8 @@ def study_folder(
 
     `read` has the files and result folders that the study reads, and `tables` those that it is known to write.
     """
-    from eqrun.results.folder import check_folder
-    from eqrun.results.formats import file_names
+    from eqrun.results.files.folder import check_folder
+    from eqrun.results.files.formats import file_names
 
     folder = Destination(Path(output or Path("results", default)), study, read, common.is_forced())
     format = click.get_current_context().params.get("format", "csv")
@@ -54,7 +54,7 @@ def deliver(
 
 
 def announce(result: "Result", folder: Destination, as_json: bool, show: Callable[["Result"], None] | None) -> None:
-    from eqrun.results.summary_file import to_json
+    from eqrun.results.files.summary_file import to_json
 
     common.complain("warning", result.summary["warnings"])
     if as_json:

@@ -11,10 +11,10 @@ import numpy as np
 
 from eqrun.methods.direct import solve_directly
 from eqrun.methods.options import Options
+from eqrun.problem.certificate.standard import LOWEST_LEVEL, standard_at
 from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
-from eqrun.problem.standard import LOWEST_LEVEL, standard_at
 
 _INDIFFERENT = 100.0  # times the tolerance: a reduced cost that may be all error
 _SMALLEST = 1e-250  # of the price scale; floating point ends soon after

@@ -9,8 +9,8 @@ from eqrun.reports.studies.merger import merger_page
 from eqrun.reports.studies.plain import plain_page
 from eqrun.reports.studies.structures import structures_page
 from eqrun.reports.studies.sweep import sweep_page
+from eqrun.results.files.summary_file import kind_of
 from eqrun.results.result import Result
-from eqrun.results.summary_file import kind_of
 
 _PAGES = {
     "solve": market_page,

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from eqrun.reports.kinds import page_of
 from eqrun.reports.rendering import whole_page
-from eqrun.results.destination import Destination
+from eqrun.results.files.destination import Destination
+from eqrun.results.files.single_file import check_file, replace_file
+from eqrun.results.files.summary_file import SUMMARY
 from eqrun.results.result import FORMAT_VERSION, Result, read_results
-from eqrun.results.single_file import check_file, replace_file
-from eqrun.results.summary_file import SUMMARY
 
 
 def report(

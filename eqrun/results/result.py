@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 from eqrun.arguments import naming_arguments
 from eqrun.case.case import NOTEBOOK
 from eqrun.errors import ResultsError
-from eqrun.results import formats
-from eqrun.results.destination import Destination, PathLike
-from eqrun.results.folder import read_summary, replacing
-from eqrun.results.summary_file import SUMMARY, kind_of, write_summary
-from eqrun.results.workbook import WORKBOOK, read_worksheet
+from eqrun.results.files import formats
+from eqrun.results.files.destination import Destination, PathLike
+from eqrun.results.files.folder import read_summary, replacing
+from eqrun.results.files.summary_file import SUMMARY, kind_of, write_summary
+from eqrun.results.files.workbook import WORKBOOK, read_worksheet
 from eqrun.table import Table
 
 if TYPE_CHECKING:

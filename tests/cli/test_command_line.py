@@ -9,7 +9,7 @@ import pytest
 
 import eqrun
 from eqrun.case.documents.yaml_text import parse
-from eqrun.results.yaml_out import to_yaml
+from eqrun.results.files.yaml_out import to_yaml
 from tests.support import KNOWN, ROOT, run
 
 CONTRACT = {

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eqrun
-from benchmarks.awkward import market
+from benchmarks.generators.awkward import market
 from tests.support import KNOWN, column, elastic_prices, known_error
 
 HARD = KNOWN / "hard"

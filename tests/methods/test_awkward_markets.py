@@ -3,7 +3,7 @@
 import pytest
 
 import eqrun
-from benchmarks.awkward import market
+from benchmarks.generators.awkward import market
 from tests.support import KNOWN, assert_agrees, column, duopoly, known_error, price_gap
 
 VARIANTS = {

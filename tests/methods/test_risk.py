@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import eqrun
-from benchmarks.awkward import market as awkward_market
+from benchmarks.generators.awkward import market as awkward_market
 from eqrun.market.market import Market
 from eqrun.methods.options import Options
 from eqrun.methods.risk.conditions import Conditions

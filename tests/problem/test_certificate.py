@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eqrun
-from benchmarks.awkward import market
+from benchmarks.generators.awkward import market
 from eqrun.market.market import Market
 from eqrun.methods.direct import solve_directly
 from eqrun.methods.options import Options

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eqrun
-from benchmarks.awkward import market
+from benchmarks.generators.awkward import market
 from eqrun.market.market import Market
 from eqrun.problem.certificate import certify
 from eqrun.problem.presolve import Presolve

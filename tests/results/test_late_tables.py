@@ -6,7 +6,7 @@ import pytest
 
 import eqrun
 from eqrun.market.empty_tables import MARKET_TABLES, empty_table
-from eqrun.results.formats import column_types
+from eqrun.results.files.formats import column_types
 from eqrun.results.result import columns
 from eqrun.table import length
 from tests.support import KNOWN, ROOT

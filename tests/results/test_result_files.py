@@ -10,9 +10,9 @@ import pytest
 import yaml
 
 import eqrun
-from eqrun.results import csv_text, formats
-from eqrun.results.folder import read_summary
-from eqrun.results.summary_file import is_changed
+from eqrun.results.files import csv_text, formats
+from eqrun.results.files.folder import read_summary
+from eqrun.results.files.summary_file import is_changed
 from eqrun.table import Coded, rows
 from tests.support import KNOWN, ROOT, duopoly, run
 
@@ -20,8 +20,8 @@ NAMES = ["=1+1", "+cmd", "-a", "@SUM(A1)", " =x", "\t=x", "'=x", "'a", "-1", "NA
 KILLED = """
 import os, sys
 from pathlib import Path
-from eqrun.results.destination import Destination
-from eqrun.results.folder import replacing
+from eqrun.results.files.destination import Destination
+from eqrun.results.files.folder import replacing
 left, replace = int(sys.argv[2]), os.replace
 def dying(*paths):
     global left

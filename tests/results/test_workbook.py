@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import eqrun
-from eqrun.results import formats, workbook
+from eqrun.results.files import formats, workbook
 from eqrun.table import Coded
 from tests.support import KNOWN, column, duopoly, run
 

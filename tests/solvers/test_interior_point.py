@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import eqrun
-from benchmarks.awkward import market
+from benchmarks.generators.awkward import market
 from eqrun.market.market import Market
 from eqrun.problem.scaling import Scaling
 from eqrun.solvers.interior_point import InteriorPoint

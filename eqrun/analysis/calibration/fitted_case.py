@@ -9,9 +9,9 @@ from eqrun.case.case import Case
 from eqrun.case.documents.file_names import table_file
 from eqrun.case.documents.yaml_text import parse
 from eqrun.errors import CaseError
-from eqrun.results.destination import Destination, PathLike
-from eqrun.results.single_file import check_file, replace_file
-from eqrun.results.yaml_out import to_yaml
+from eqrun.results.files.destination import Destination, PathLike
+from eqrun.results.files.single_file import check_file, replace_file
+from eqrun.results.files.yaml_out import to_yaml
 
 
 def inputs(case: Case, observed: Sequence[Any]) -> list[Path]:

@@ -18,7 +18,7 @@ from eqrun.case.tables.names import Axis, is_slip, left_out, whole
 from eqrun.errors import CaseError, Fault
 from eqrun.market.market import Market
 from eqrun.problem.program import Point
-from eqrun.results.workbook import WORKBOOK
+from eqrun.results.files.workbook import WORKBOOK
 from eqrun.table import Coded, Table, length, match, names
 
 KINDS = ("price", "quantity", "sales")

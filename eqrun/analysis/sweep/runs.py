@@ -26,9 +26,9 @@ from eqrun.errors import CaseError, EqrunError, Fault, NoEquilibrium, NotConverg
 from eqrun.executors.executor import open_executor
 from eqrun.loading import CaseLike, load
 from eqrun.methods.options import cores
-from eqrun.results.destination import Destination
-from eqrun.results.folder import beside, check_folder
-from eqrun.results.formats import file_names
+from eqrun.results.files.destination import Destination
+from eqrun.results.files.folder import beside, check_folder
+from eqrun.results.files.formats import file_names
 from eqrun.results.result import FORMAT_VERSION, SOLVE_TABLES, Result, columns, made_from, write_result
 from eqrun.solving import solve
 from eqrun.table import Coded, Column, Table, concatenate, length

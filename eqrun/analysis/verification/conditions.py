@@ -6,11 +6,11 @@ import scipy.sparse as sp
 from eqrun.analysis.verification.bands import Bands, stacked
 from eqrun.analysis.verification.stored_point import StoredPoint, row_family
 from eqrun.case.model.fields import Grain
+from eqrun.problem.certificate.standard import LOWEST_LEVEL, standard_at
 from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
 from eqrun.problem.scaling import scale_entries
-from eqrun.problem.standard import LOWEST_LEVEL, standard_at
 
 
 class Conditions:

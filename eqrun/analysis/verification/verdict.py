@@ -21,9 +21,9 @@ from eqrun.methods.catalogue import default_tolerance
 from eqrun.methods.faint_prices import quantity_errors, settled_levels
 from eqrun.methods.options import Options
 from eqrun.problem.certificate import certify
+from eqrun.problem.certificate.standard import standard_at
 from eqrun.problem.labels import MARKET, Agent
 from eqrun.problem.program import Point
-from eqrun.problem.standard import standard_at
 from eqrun.results.accounts import settle
 from eqrun.results.result import Result, solved_case
 from eqrun.table import Table, names, numbers

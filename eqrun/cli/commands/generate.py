@@ -35,9 +35,9 @@ def command(family: str, output: str | None, **sizes: Any) -> None:
       hydro       a hydrothermal market on a tree of fuel prices
       grid        time-of-use prices on a DC grid
     """
-    from eqrun.results.destination import Destination
-    from eqrun.results.single_file import replace_file
-    from eqrun.results.yaml_out import to_yaml
+    from eqrun.results.files.destination import Destination
+    from eqrun.results.files.single_file import replace_file
+    from eqrun.results.files.yaml_out import to_yaml
 
     generator = getattr(import_module(f"eqrun.synthetic.{family}"), family)
     given = {name: value for name, value in sizes.items() if value is not None}

@@ -59,8 +59,8 @@ def matpower(
     from eqrun.importers.matpower.convert import convert, out_of_service
     from eqrun.importers.matpower.source import read_source
     from eqrun.importers.writing import case_text
-    from eqrun.results.destination import Destination
-    from eqrun.results.single_file import replace_file
+    from eqrun.results.files.destination import Destination
+    from eqrun.results.files.single_file import replace_file
 
     source = read_source(file)
     data = convert(source, susceptance, firms, elasticity, price, gen_names)
@@ -99,9 +99,9 @@ def pypsa(
     firms, path = _study(owners, elasticity, price), _case_path(output)
     from eqrun.importers.pypsa.convert import convert
     from eqrun.importers.writing import case_text
-    from eqrun.results.destination import Destination
-    from eqrun.results.single_file import check_file
-    from eqrun.results.with_tables import replace_with_tables
+    from eqrun.results.files.destination import Destination
+    from eqrun.results.files.single_file import check_file
+    from eqrun.results.files.with_tables import replace_with_tables
 
     waived = sorted({name.strip() for names in without for name in names.split(",")} - {""})
     destination = Destination(path, "import", force=common.is_forced())

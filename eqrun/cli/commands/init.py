@@ -24,8 +24,8 @@ def examples() -> dict[str, Path]:
 def command(example: str, output: str, listing: bool) -> None:
     """Write a commented EXAMPLE case to start from (default: duopoly)."""
     from eqrun.case.suggest import unknown
-    from eqrun.results.destination import Destination
-    from eqrun.results.single_file import replace_file
+    from eqrun.results.files.destination import Destination
+    from eqrun.results.files.single_file import replace_file
 
     known = examples()
     if listing:

@@ -63,7 +63,7 @@ def command(
     global but proves nothing. If it cycles or meets a limit, it exits with 4 and the last point is in DIR.unconverged.
     """
     from eqrun.analysis.lead.leadership import lead
-    from eqrun.results.folder import beside
+    from eqrun.results.files.folder import beside
     from eqrun.results.result import SOLVE_TABLES
 
     damages = dict(map(_damage, damage))

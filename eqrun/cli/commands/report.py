@@ -14,7 +14,7 @@ from eqrun.cli import common
 def command(folder: str, output: str, quiet: bool, as_json: bool) -> None:
     """Draw the results of a solve or a study in DIR as one self-contained page that works offline."""
     from eqrun.reports.page import report
-    from eqrun.results.summary_file import to_json
+    from eqrun.results.files.summary_file import to_json
 
     summary = report(folder, output, force=common.is_forced()).summary
     if as_json:

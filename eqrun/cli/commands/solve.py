@@ -54,7 +54,7 @@ def command(
       4  not converged; the best point is in DIR.unconverged
     """
     from eqrun.market.risk.attitudes import mentions_risk
-    from eqrun.results.folder import beside
+    from eqrun.results.files.folder import beside
     from eqrun.results.result import SOLVE_TABLES
     from eqrun.solving import solve
 
@@ -93,7 +93,7 @@ def command(
 
 
 def _tell(summary: dict[str, Any], as_json: bool) -> None:
-    from eqrun.results.summary_file import to_json
+    from eqrun.results.files.summary_file import to_json
 
     common.complain("warning", summary["warnings"])
     if as_json:

@@ -13,10 +13,10 @@ from eqrun.errors import Fault
 from eqrun.market.building.items import Family, Items, Values, spread
 from eqrun.market.building.places import Places
 from eqrun.market.building.scales import natural_scales
+from eqrun.problem.certificate.sizes import local_units
 from eqrun.problem.labels import Agent, Labels, Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
-from eqrun.problem.sizes import local_units
 from eqrun.problem.terms import Term
 
 

@@ -8,8 +8,8 @@ from eqrun.methods.auction.search import FIRST_TARIFF_STEP, Search, Slack
 from eqrun.methods.auction.suppliers import Suppliers
 from eqrun.methods.iterative.driver import Stalled, Step, Steps
 from eqrun.methods.options import Options
+from eqrun.problem.certificate.standard import LOWEST_LEVEL
 from eqrun.problem.program import Point
-from eqrun.problem.standard import LOWEST_LEVEL
 
 _NO_QUOTA = 1e4  # in natural units
 _USED = 1e-4  # a flow that is more than a solver's rounding

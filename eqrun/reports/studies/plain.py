@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from eqrun.reports.contents import Page, Section
 from eqrun.reports.listing import Column, facts, listing
 from eqrun.reports.wording import counted, percent
+from eqrun.results.files.summary_file import kind_of
 from eqrun.results.result import Result, columns
-from eqrun.results.summary_file import kind_of
 from eqrun.results.units import PLAIN
 from eqrun.table import Coded
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from eqrun.errors import ResultsError
-from eqrun.results.destination import Destination, Existing, checksum
-from eqrun.results.single_file import check_file, replace_file
+from eqrun.results.files.destination import Destination, Existing, checksum
+from eqrun.results.files.single_file import check_file, replace_file
 
 _LISTED = re.compile(r"^# Table ([\w-]+\.(?:csv|parquet)) \(checksum ([0-9a-f]{8})\)\.$", re.MULTILINE)
 

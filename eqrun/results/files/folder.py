@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from eqrun.errors import ResultsError
-from eqrun.results.destination import Destination, Existing
-from eqrun.results.summary_file import SUMMARY, Summary, is_changed, kind_of, listed_files, summary_in
-from eqrun.results.swap import STAGING, is_unsettled, locked, swap
+from eqrun.results.files.destination import Destination, Existing
+from eqrun.results.files.summary_file import SUMMARY, Summary, is_changed, kind_of, listed_files, summary_in
+from eqrun.results.files.swap import STAGING, is_unsettled, locked, swap
 
 
 def read_summary(folder: Path) -> Summary | None:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eqrun.case.sheets.formulas import escaped, unescaped
-from eqrun.results import workbook
-from eqrun.results.csv_text import csv_chunks
+from eqrun.results.files import workbook
+from eqrun.results.files.csv_text import csv_chunks
 from eqrun.table import Coded, Column, Table
 
 if TYPE_CHECKING:

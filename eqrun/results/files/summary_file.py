@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from eqrun.results.destination import checksum, file_checksum
+from eqrun.results.files.destination import checksum, file_checksum
 
 SUMMARY = "summary.json"
 Summary = dict[str, Any]

@@ -15,8 +15,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from eqrun.results.destination import file_checksum
-from eqrun.results.summary_file import SUMMARY, summary_in, write_summary
+from eqrun.results.files.destination import file_checksum
+from eqrun.results.files.summary_file import SUMMARY, summary_in, write_summary
 
 STAGING = ".eqrun-writing"
 _EARLIER = ".eqrun-earlier"

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from eqrun.errors import ResultsError
-from eqrun.results.destination import Destination, Existing, checksum
+from eqrun.results.files.destination import Destination, Existing, checksum
 
 _STAMP = re.compile(rb"^(?:#|<!--) Written by eqrun (\w+) \(checksum ([0-9a-f]{8})\)\.(?: -->)?\n", re.MULTILINE)
 Recogniser = Callable[[bytes], bool]

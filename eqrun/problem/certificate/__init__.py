@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eqrun.problem.certificate.standard import standard_at
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
-from eqrun.problem.standard import standard_at
 
 
 class Certificate(NamedTuple):

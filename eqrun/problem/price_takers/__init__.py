@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from eqrun.problem.common_trades import common_trades, price_takers
 from eqrun.problem.labels import Agent, Labels, Role
+from eqrun.problem.price_takers.common_trades import common_trades, price_takers
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Point
 from eqrun.problem.trades import Trades, entries

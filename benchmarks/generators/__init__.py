@@ -1,0 +1,1 @@
+"""Seeded synthetic cases that are hard in the ways that real ones are."""

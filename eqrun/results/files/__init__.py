@@ -1,0 +1,1 @@
+"""Results on disk: their formats, and the one rule for replacing them."""
