@@ -23,7 +23,8 @@ _RESIDUALS = 1e-8, 1e-4  # between which such a solve counts
 
 def run(scratch: Path) -> None:
     endings: Counter[tuple[bool, str]] = Counter()
-    steps, multiples = [], []
+    steps: list[int] = []
+    multiples: list[float] = []
     for seed in range(_COUNT):
         case = market(seed)
         ending, result = _ending(case)

@@ -9,9 +9,15 @@ from benchmarks.measure import ROOT, eqrun, paired, print_table, python
 
 def run(scratch: Path) -> None:
     small = eqrun("solve", ROOT / "cases" / "duopoly.yaml", "-o", scratch / "out")
-    ours, imports = paired(small, python("-c", "import numpy, scipy.sparse, pydantic"), repeats=11)
+    bare = "import numpy, scipy.sparse, pydantic"  # which leaves most of pydantic for later
+    imports = [bare, f"{bare}; from pydantic import BaseModel, Field"]
+    ours, *others = paired(small, *(python("-c", line) for line in imports), repeats=11)
     print_table(
-        ["duopoly s", "imports s", "difference"], [[ours.seconds, imports.seconds, ours.seconds - imports.seconds]]
+        ["imports", "s", "duopoly s", "ratio"],
+        (
+            [line, other.seconds, ours.seconds, ours.seconds / other.seconds]
+            for line, other in zip(imports, others, strict=True)
+        ),
     )
     headings = ["case", "variables", "read", "build", "solve", "write", "(build + write) / solve", "floor"]
     print_table([*headings, "solve / floor", "MB", "residual"], _phases(scratch))

@@ -1,7 +1,7 @@
 """Whole commands: `eqrun solve` on an imported network, against PyPSA with the best of HiGHS's methods.
 
 NETWORKS lists CSV folders, netCDF files or folders of either, separated as in PATH. A synthetic region that builds
-wind, sun, batteries and hydrogen is always run, at 2,920 snapshots and at four times as many.
+wind, sun, batteries and hydrogen is always run, by eqrun alone, at 2,920 snapshots and at four times as many.
 """
 
 import os
@@ -9,7 +9,6 @@ import subprocess
 import time
 from collections.abc import Iterator
 from importlib.util import find_spec
-from itertools import tee
 from pathlib import Path
 
 import numpy as np
@@ -34,12 +33,15 @@ _REGION = {
 
 
 def run(scratch: Path) -> None:
-    regions = [_region(scratch / f"region-{count}", count) for count in (2920, 4 * 2920)]
-    rows, kept = tee(_rows(scratch, [*_given(), *regions]))
     headings = ["network", "import s", "eqrun s", "MB", "PyPSA s", "MB", "method", "cost differs by", "PyPSA / eqrun"]
-    print_table(headings, rows)
-    *_, short, long = (seconds for _, _, seconds, *_ in kept)
-    print(f"\nFour times the snapshots take eqrun {long / short:.2f} times as long.")
+    print_table(headings, _rows(scratch, list(_given())))
+    commands = []
+    for count in (2920, 4 * 2920):
+        case = scratch / f"region-case-{count}" / "case.yaml"
+        once(eqrun("import", "pypsa", _region(scratch / f"region-{count}", count), "-o", case))
+        commands.append(solving(case, scratch / "out"))
+    short, long = (measured.seconds for measured in paired(*commands, repeats=3))
+    print_table(["2,920 snapshots s", "11,680 snapshots s", "ratio"], [[short, long, long / short]])
 
 
 def _given() -> Iterator[Path]:

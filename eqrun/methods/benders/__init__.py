@@ -48,7 +48,8 @@ def _steps(
         x[recourse.master_columns], x[recourse.columns] = ours.x, theirs.x[: len(recourse.columns)]
         y[recourse.master_rows], y[recourse.rows] = ours.y, theirs.y
         move, trial = ours.x if trial is None else ours.x - trial, ours.x
-        return Step(Point(x[:own], restore(y[:own_rows])), log | {"step": np.max(np.abs(move) * unit, initial=0.0)})
+        uncut = {"gap": np.nan, "step": np.max(np.abs(move) * unit, initial=0.0), "cuts": 0, "feasibility_cuts": 0}
+        return Step(Point(x[:own], restore(y[:own_rows])), uncut | log)
 
     def cut() -> Step:
         nonlocal gap
