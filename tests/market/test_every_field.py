@@ -45,6 +45,10 @@ def test_tables_with_a_column_per_field_say_the_same(tmp_path):
     assert json.loads(eqrun.load(tmp_path / "case.yaml").json) == json.loads(eqrun.load(FILE).json)
 
 
+def without_default(mapping):
+    return {key: value for key, value in mapping.items() if key != "default"}
+
+
 def test_each_field_can_be_set_by_its_path():
     needed = ("firm", "node", "from", "to", "commodity", "reactance", "inputs", "output")
     assets = {section: DATA[section] for section in ASSET_SECTIONS}
@@ -52,7 +56,9 @@ def test_each_field_can_be_set_by_its_path():
         section: {name: {key: fields[key] for key in needed if key in fields} for name, fields in entries.items()}
         for section, entries in assets.items()
     }
-    assert json.loads(eqrun.load(DATA | bare, dict(dotted(assets))).json) == json.loads(eqrun.load(FILE).json)
+    # Setting one block or period leaves the field's default for any others.
+    found = json.loads(eqrun.load(DATA | bare, dict(dotted(assets))).json, object_hook=without_default)
+    assert found == json.loads(eqrun.load(FILE).json, object_hook=without_default)
 
 
 def test_a_split_changes_nothing_among_price_takers():
