@@ -14,9 +14,9 @@ from eqrun.solvers.interior_point.condensation import Condensation
 _REGULARISATION = 1e-7  # below 1e-8 the LDL of a grid loses all its digits
 _SMALLEST_LEVEL = 1e-10
 _ROW_SHARE = 1e-13  # of a row's own pivot: enough to outweigh rounding where rows depend on each other
-_LARGEST_ROW_SHARE = 1e-9
+_MOST_BOOST = 100.0  # of the regularisation, for one factorisation that has lost its digits
 _KEPT = 1e-6  # of the rows' regularisation, where it only preconditions
-_MOST_STEPS = 20
+_MOST_STEPS, _STALLED_AFTER = 20, 3
 
 
 class NewtonSystem:
@@ -24,7 +24,7 @@ class NewtonSystem:
         self._program, self._bounded = program, bounded
         self._squares = with_entries(program.matrix, program.matrix.data**2)
         self._small: Condensation | None = None
-        self._needs_lu, self._smallest, self._row_share = False, 1.0, _ROW_SHARE
+        self._needs_lu, self._smallest = False, 1.0
         # Behind a line that barely binds, prices have far to go, and regularised rows would let them creep there.
         # Then the regularisation only preconditions. Otherwise it is welcome, as it keeps steps from chasing dust.
         self.exact_rows = False
@@ -36,7 +36,7 @@ class NewtonSystem:
 
     @property
     def _may_regularise_more(self) -> bool:
-        return self._held is None and not self.exact_rows and self._row_share < _LARGEST_ROW_SHARE
+        return self._held is None and not self.exact_rows and self._boost < _MOST_BOOST
 
     def mind_smaller_levels(self) -> None:
         """Each variable is regularised by its level, which is taken to be at least its unit until this is called.
@@ -55,17 +55,17 @@ class NewtonSystem:
         program = self._program
         if self._small is None or program.terms:
             self._condense(program.jacobian(x) if slopes is None else slopes)
-        self._diagonal = program.worth * (barrier + _REGULARISATION / (self._smallest + np.abs(x)))
-        self._held = held
+        self._x, self._barrier, self._held, self._boost = x, barrier, held, 1.0
         self._regularise()
 
     def _regularise(self) -> None:
-        program, diagonal, held = self._program, self._diagonal, self._held
+        program, held, regularisation = self._program, self._held, _REGULARISATION * self._boost
         assert self._small
+        diagonal = program.worth * (self._barrier + regularisation / (self._smallest + np.abs(self._x)))
         # A row of tiny variables has a tiny pivot. Any fixed regularisation would swamp it, and the row never hold.
         pivots = self._squares @ (1 / (diagonal + np.abs(self._small.own_slopes)))
-        most = _REGULARISATION / program.row_worth
-        row_diagonal = np.clip(self._row_share * pivots, 1e-30 * most, most)
+        most = regularisation / program.row_worth
+        row_diagonal = np.clip(_ROW_SHARE * self._boost**2 * pivots, 1e-30 * most, most)
         if held is not None:
             row_diagonal = np.where(self._squares @ ~held > 0, row_diagonal, most)
         self._small.update(diagonal, row_diagonal)
@@ -108,9 +108,9 @@ class NewtonSystem:
             self._precondition, self._directions = self._factor_lu(small), []
             solution, error = self._iterate(small, rhs, tolerance)
         while not error <= 10 * tolerance and self._may_regularise_more:
-            self._row_share *= 100
+            self._boost *= 10
             self._regularise()
-            solution, error = self._iterate(small, rhs, tolerance)
+            solution, error = self._iterate(small, small.reduce(push, shortfall), tolerance)
         return small.restore(solution, push)
 
     def _iterate(self, small: Condensation, rhs: np.ndarray, tolerance: float) -> tuple[np.ndarray, float]:
@@ -120,7 +120,7 @@ class NewtonSystem:
             length = image @ residual
             solution += length * direction
             residual -= length * image
-        error = np.inf
+        error, left = np.inf, [np.inf] * _STALLED_AFTER
         for _ in range(_MOST_STEPS):
             direction = self._precondition(residual / self._norm)
             image = small.times(direction)
@@ -140,5 +140,8 @@ class NewtonSystem:
             solution += length * direction
             residual -= length * image
             if (error := np.abs(residual).max()) <= tolerance:
+                break
+            left.append(residual @ residual)
+            if left[-1] > 0.9 * left[-_STALLED_AFTER] and not self.exact_rows:
                 break
         return solution, error

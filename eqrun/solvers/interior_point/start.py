@@ -8,7 +8,7 @@ from eqrun.problem.program import Point, Program
 from eqrun.solvers.interior_point.bounds import Bounds
 from eqrun.solvers.interior_point.polish import residuals
 
-_FIRST_PRODUCT = 0.3  # of gap and pull
+_FIRST_PRODUCT = 0.5  # of gap and pull
 _HARDEST_PULL = 1e3  # of a curve at the start, in price scales
 
 

@@ -13,7 +13,7 @@ from eqrun.solvers.interior_point.start import Iterate
 from eqrun.solvers.interior_point.tangent import Tangent
 
 _TO_BOUNDARY = 0.998, 0.99, 0.95, 0.9, 0.8, 0.7  # the first that leaves the iterate central enough
-_CENTRAL = 0.1  # the least product over the mean
+_CENTRAL = 0.01, 0.1  # the least product over the mean, without slopes and with them
 _FURTHER = 0.3  # than the step goes, a corrector aims
 _AHEAD = 1e-6  # the least barrier, over the other errors
 _DRIFTING = 100.0  # price scales, from which on a multiplier may be on its way to infinity
@@ -107,7 +107,8 @@ class Stepper:
 
     def _central_lengths(self, step: _Step, products: np.ndarray) -> tuple[float, float]:
         """A product far below the others blocks the next step, and the method can go round in circles."""
-        least, lengths = min(_CENTRAL, products.min(initial=1.0) / 2), self._lengths(step, _TO_BOUNDARY[0])
+        least = min(_CENTRAL[not self._program.is_linear], products.min(initial=1.0) / 2)
+        lengths = self._lengths(step, _TO_BOUNDARY[0])
         reached = _reached(products, step, *lengths)
         low = np.flatnonzero(reached < least * _mean(reached))
         if not len(low):
