@@ -97,7 +97,8 @@ class InteriorPoint:
                 point, error = polished(program, self._system, Point(now.x, now.y), barrier, accuracy / 1000)
                 if error <= max(least, accuracy / 1000):
                     best, least = point, error
-            if least <= accuracy or iteration - progressed >= (_PATIENCE // 5 if least < 1e-6 else _PATIENCE):
+            is_ending = least < 1e-6 and not self._system.exact_rows
+            if least <= accuracy or iteration - progressed >= (_PATIENCE // 5 if is_ending else _PATIENCE):
                 break
             now = stepper.step(now, found)
         ending = Ending.SOLVED if least <= 100 * accuracy else Ending.OUT_OF_TIME if late else Ending.STOPPED
