@@ -7,10 +7,12 @@ import eqrun
 from benchmarks.generators.awkward import market
 from eqrun.market.market import Market
 from eqrun.problem.certificate import certify
+from eqrun.problem.labels import Role
 from eqrun.problem.presolve import Presolve
 from eqrun.problem.scaling import Scaling
 from eqrun.solvers import open_session
 from eqrun.solvers.session import Effort
+from eqrun.synthetic.grid import grid
 from tests.support import column, duopoly
 
 SEASONS = {"periods": ["summer", "winter"], "nodes": ["town", "far"]}
@@ -62,3 +64,13 @@ def test_a_store_without_losses_does_not_charge_and_discharge_at_once(owner):
     assert sum(column(result, "storage_flows", "charge")) == pytest.approx(5)
     assert sum(column(result, "storage_flows", "discharge")) == pytest.approx(5)
     assert eqrun.verify(eqrun.load(case, {"plants.*.cost": {"cheap": 10, "dear": 20}}), result).status == "verified"
+
+
+@settings(max_examples=10)
+@given(st.integers(5, 40), st.integers(0, 1000))
+def test_cycles_stand_in_for_a_grids_angles(buses, seed):
+    case = grid(buses, seed=seed)
+    problem = Market(eqrun.load(case)).problem
+    moving = problem.program.lower < problem.program.upper
+    size, residual = presolved(case)
+    assert size <= np.count_nonzero(moving & (problem.variables.role != Role.ANGLE)) and residual < 1e-8

@@ -21,6 +21,9 @@ SEEDS = {
     "a cost curve that is enormous at the start": 1781,
     "dependent rows": 609,
     "a line that barely binds": 1984,
+    "an unlimited line between tiny markets": 1386,
+    "a tiny loop in a huge grid": 1561,
+    "a first step that is blocked": 2322,
 }
 
 

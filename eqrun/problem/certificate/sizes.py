@@ -8,6 +8,7 @@ from eqrun.problem.program import Program
 
 _PASSES = 3  # from a market to the balance behind it, to the arc that feeds that, and to the arc's operator
 _ROWS = 10_000  # at a time: arrays over all entries would be the peak of a large case's memory
+_ROUNDING = 1e-12
 _RESPONSE = 2.0  # a market's unit moves its price by at most this many times the price's size
 _LOWEST_PRICE = 0.02  # of a demand curve's intercept: the size of its price, unless the network's is higher
 
@@ -23,6 +24,8 @@ def local_units(
     halves = matrix.indices + (matrix.data < 0) * matrix.indices.dtype.type(program.size)
     sizes = sp.csr_array((np.abs(matrix.data), halves, matrix.indptr), shape=(len(rhs), 2 * program.size))
     moves = np.stack([program.upper > 0, program.lower < 0]) & (role != Role.IMBALANCE)
+    ample = np.flatnonzero((role == Role.FLOW) & (program.upper > unit) & moves.all(axis=0))
+    ends = matrix[:, ample].tocoo() if len(ample) else None
     for _ in range(_PASSES):
         takes = sizes @ (unit * moves).ravel() + np.maximum(-rhs, 0.0)
         gives = sizes @ (unit * moves[::-1]).ravel() + np.maximum(rhs, 0.0)
@@ -30,9 +33,20 @@ def local_units(
         passes = np.where(passes > 0, passes, np.maximum(takes, gives))
         row_unit = np.where(passes > 0, np.minimum(row_unit, passes), row_unit)
         room = np.where(program.inequality, gives, passes)
-        if not _fit(unit, program, sizes.data, np.where(room > 0, room, np.inf)):
+        either = np.where(program.inequality, np.inf, np.maximum(takes, gives)) if ends is not None else room
+        shrunk = ends is not None and _fit_flows(unit, ample, ends, either)
+        if not _fit(unit, program, sizes.data, np.where(room > 0, room, np.inf)) and not shrunk:
             break
     return unit, row_unit
+
+
+def _fit_flows(unit: np.ndarray, lines: np.ndarray, ends: sp.coo_array, room: np.ndarray) -> bool:
+    """A flow may go either way, and so is on both sides of its rows. It cannot feed itself, though."""
+    own = unit[lines[ends.col]]
+    most = room[ends.row] / np.abs(ends.data) - own
+    tighter = (most < own) & (most > _ROUNDING * own)
+    np.minimum.at(unit, lines[ends.col[tighter]], most[tighter])
+    return bool(tighter.any())
 
 
 def _fit(unit: np.ndarray, program: Program, sizes: np.ndarray, room: np.ndarray) -> bool:

@@ -1,5 +1,6 @@
 """A program with the same solutions that is smaller and easier to factor, and the way back."""
 
+from eqrun.problem.presolve.angles import WithoutAngles
 from eqrun.problem.presolve.forced import WithoutForced
 from eqrun.problem.presolve.long_columns import WithCopies
 from eqrun.problem.presolve.opposites import WithoutOpposites
@@ -12,8 +13,9 @@ class Presolve:
         forced = WithoutForced(original)
         unlimited = WithoutUnlimited(forced.program)
         opposites = WithoutOpposites(unlimited.program)
-        copies = WithCopies(opposites.program)
-        self._steps, self.program = (forced, unlimited, opposites, copies), copies.program
+        angles = WithoutAngles(opposites.program)
+        copies = WithCopies(angles.program)
+        self._steps, self.program = (forced, unlimited, opposites, angles, copies), copies.program
 
     def reduce(self, point: Point) -> Point:
         for step in self._steps:

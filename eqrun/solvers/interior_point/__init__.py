@@ -19,6 +19,7 @@ from eqrun.solvers.session import Effort, Ending, Outcome
 _MOST_ITERATIONS = 200
 _PATIENCE = 25  # iterations without progress; near the end, a fifth of that
 _POLISH_AT = 1e-4  # an error from which the bounds that hold can mostly be told
+_BLOCKED, _RESTARTS = 0.01, 2  # a first step this short shows a barrier too low for the case; it starts higher
 _DIVERGED = 1e30
 _EXACT = 1e-8  # an accuracy from which on a polish is wanted
 _ROUGH_PRICES = 0.1  # the error in reduced costs that a stop on the central path may leave
@@ -58,7 +59,7 @@ class InteriorPoint:
             ending = Ending.INFEASIBLE if largest(inner.rhs) > 1e-9 else Ending.SOLVED
             return Outcome(Point(self._original.start(), np.zeros(len(inner.rhs))), ending, 0)
         with np.errstate(all="ignore"):
-            best, ending, iterations = self._run(self._first(near, back))
+            best, ending, iterations = self._run(self._first(near, back), near is None)
         x = self._start.copy()
         x[self._order] = np.clip(best.x, inner.lower, inner.upper)
         return Outcome(Point(x[: self._original.size], best.y), ending, iterations)
@@ -73,7 +74,7 @@ class InteriorPoint:
         far = cold(program, bounds, self._order >= original.size)
         return blended(program, bounds, near, far, back) if near and back else far
 
-    def _run(self, now: Iterate) -> tuple[Point, Ending, int]:
+    def _run(self, now: Iterate, is_cold: bool) -> tuple[Point, Ending, int]:
         program, bounds, effort, accuracy = self._inner, self._bounds, self._effort, self._effort.accuracy
         stepper = Stepper(program, bounds, self._system, accuracy, now.x)
         best, least, lowest, progressed = Point(now.x, now.y), np.inf, np.inf, 0
@@ -100,6 +101,8 @@ class InteriorPoint:
             is_ending = least < 1e-6 and not self._system.exact_rows
             if least <= accuracy or iteration - progressed >= (_PATIENCE // 5 if is_ending else _PATIENCE):
                 break
-            now = stepper.step(now, found)
+            before, now = now, stepper.step(now, found)
+            if is_cold := is_cold and iteration < _RESTARTS and stepper.length < _BLOCKED:
+                now, lowest = before._replace(pull=100 * before.pull), np.inf
         ending = Ending.SOLVED if least <= 100 * accuracy else Ending.OUT_OF_TIME if late else Ending.STOPPED
         return best, ending, iteration

@@ -33,6 +33,7 @@ class Stepper:
     def __init__(self, program: Program, bounds: Bounds, system: NewtonSystem, accuracy: float, x: np.ndarray) -> None:
         self._program, self._bounds, self._system, self._accuracy = program, bounds, system, accuracy
         self._tangent = Tangent(program, x) if program.terms else None
+        self.length = 1.0  # of the last step
         self._bent = ~program.flat if program.terms else None
 
     def step(self, now: Iterate, found: Residuals) -> Iterate:
@@ -80,6 +81,7 @@ class Stepper:
                 break
             step, (primal, dual) = longer, lengths
         primal, dual = self._central_lengths(step, products)
+        self.length = max(primal, dual)
         x, y = now.x + primal * step.x, now.y + dual * step.y
         if primal > 0.9:
             self._mind_unmet_rows(x, max(largest(excess) * (1 - closed / 2), self._accuracy, centre))
