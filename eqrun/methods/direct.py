@@ -28,7 +28,7 @@ _FINISH = "mcp, going on from there"
 _MERGE_ABOVE = 2_000  # variables
 _SPLIT_ABOVE = 20_000  # variables
 _BATCH = 4_000, 16_000  # variables: enough to hide the overhead of a solve, few enough to stay in the cache
-_BAND = 3e3  # the ratio of stakes within which pieces are solved together
+_BAND = 3e3  # the ratio of sizes within which pieces are solved together
 _LONG = 200_000  # variables; such a solve gets its own process, so that Ctrl-C and the time limit can end it
 _GRACE = 2.0  # seconds past the time limit, in which a worker can hand in its best point
 _NEAR = 1e-2  # a residual from which a few more interior-point steps finish the job
@@ -178,19 +178,19 @@ def _has_links(problem: Problem) -> bool:
 
 
 def _independent_parts(problem: Problem) -> list[Part]:
-    """Batches of independent pieces. Pieces of very different stakes never share one, and cannot upset each other."""
+    """Batches of independent pieces. Pieces of very different sizes never share one, and cannot upset each other."""
     program = problem.program
     # Links between states mostly leave one piece, which is not worth the search unless the solve is long.
     tied = program.size <= _LONG and _has_links(problem)
     whole = program.size <= _SPLIT_ABOVE or bool(program.terms) or tied
-    stakes = problem.variables.worth * problem.variables.unit
-    uneven = program.size > 0 and stakes.max() > _BAND**2 * np.partition(stakes, len(stakes) // 10)[len(stakes) // 10]
+    units = problem.variables.unit
+    uneven = program.size > 0 and units.max() > _BAND**2 * np.partition(units, len(units) // 10)[len(units) // 10]
     if whole and not uneven:
         return [Part(np.arange(program.size), np.arange(len(program.rhs)))]
     piece, row_piece = components(program)
     sizes = np.bincount(piece)
-    stake = np.bincount(piece, stakes) / sizes
-    batch = np.unique((np.log(stake.max() / stake) / np.log(_BAND)).astype(int), return_inverse=True)[1]
+    unit = np.bincount(piece, units) / sizes
+    batch = np.unique((np.log(unit.max() / unit) / np.log(_BAND)).astype(int), return_inverse=True)[1]
     if not whole:
         batch = batches(sizes, int(np.clip(program.size // 8, *_BATCH)), batch)
     return parts(batch[piece], batch[np.maximum(row_piece, 0)])

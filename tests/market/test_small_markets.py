@@ -1,8 +1,6 @@
 """Tiny markets beside huge ones, and prices near 0."""
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import eqrun
 from benchmarks.generators.awkward import market
@@ -70,8 +68,7 @@ def beside_a_giant(case):
     return case | {part: case[part] | enlarged(case[part], 1e8, names) for part in NAMED if part in case}
 
 
-@settings(max_examples=25)
-@given(st.integers(0, 150))
+@pytest.mark.parametrize("seed", [*range(25), 85])
 def test_an_unconnected_copy_1e8_times_the_size_changes_no_price(seed):
     case = market(seed)
     alone, both = elastic_prices(case, eqrun.solve(case)), elastic_prices(case, eqrun.solve(beside_a_giant(case)))

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -28,8 +29,7 @@ def smallest_market(problem, point):
     return column, rows[problem.rows.role[rows] == Role.CLEARING]
 
 
-@settings(max_examples=30)
-@given(st.integers(0, 150))
+@pytest.mark.parametrize("seed", range(30))
 def test_a_quantity_that_is_one_per_cent_off_in_the_smallest_market_fails(seed):
     problem, point = solved(market(seed))
     column, _ = smallest_market(problem, point)

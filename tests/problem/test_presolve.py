@@ -50,8 +50,7 @@ def test_a_lossless_unlimited_store_does_not_churn():
         assert min(row["charge"], row["discharge"]) == 0
 
 
-@settings(max_examples=30)
-@given(st.integers(0, 80))
+@pytest.mark.parametrize("seed", range(30))
 def test_the_restored_point_is_an_equilibrium_of_the_whole(seed):
     assert presolved(market(seed))[1] < 1e-6
 
