@@ -40,7 +40,7 @@ def run_method(problem: Problem, method: str, options: Options) -> Solution:
     """Raises `Infeasible` or `Unbounded` where there is no equilibrium."""
     check_options(method, options)
     program = problem.program
-    if options.variant == "pies" and _is_kinked(problem):
+    if options.variant == "pies" and problem.is_kinked:
         raise MethodError("the PIES iteration cannot follow a price_cap under market power. Leave --variant out")
     if not program.size or (method == "direct" and options.variant != "pies"):
         solution = _fastest(problem, options)
@@ -94,14 +94,10 @@ def _by_routes(problem: Problem, merger: Merger | None, options: Options) -> Sol
 def _directly(problem: Problem, options: Options) -> Solution:
     solution = solve_directly(problem, options)
     final = solution.at_users_limit or options.variant
-    if solution.stopped and not (final or problem.program.is_symmetric or _is_kinked(problem)):
+    if solution.stopped and not (final or problem.program.is_symmetric or problem.is_kinked):
         last_resort = _iterated(problem, "pies", options)
         return solution if last_resort.stopped else last_resort
     return solution
-
-
-def _is_kinked(problem: Problem) -> bool:
-    return bool(np.any(problem.variables.role == Role.MARKUP_SHARE))
 
 
 def _iterated(problem: Problem, module: str, options: Options) -> Solution:

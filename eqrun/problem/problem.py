@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eqrun.problem.labels import Labels
+from eqrun.problem.labels import Labels, Role
 from eqrun.problem.program import Point, Program
 
 
@@ -21,6 +21,11 @@ class Problem:
     def agent(self) -> np.ndarray:
         """Per variable, the kind of its owner."""
         return self.agents[self.variables.owner]
+
+    @property
+    def is_kinked(self) -> bool:
+        """Whether a price cap meets market power."""
+        return bool(np.any(self.variables.role == Role.MARKUP_SHARE))
 
 
 class Certified(NamedTuple):

@@ -31,7 +31,7 @@ class Conditions:
         ends = [program.mapping(x + sign * headroom * doubt * self.unit) / program.worth for sign in (-1, 1)]
         self.spread = np.abs(ends[0] - ends[1])
         # At a price cap's kink, each seller may keep any share of its mark-up.
-        if (problem.variables.role == Role.MARKUP_SHARE).any():
+        if problem.is_kinked:
             sides = (stored.market.kinks.with_shares(x, sign * doubt * self.unit) for sign in (-1, 1))
             ends += [program.mapping(side) / program.worth for side in sides]
         low = np.where(self._at_upper, -np.inf, -np.max(ends, axis=0))

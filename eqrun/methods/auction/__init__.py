@@ -1,7 +1,5 @@
 """Price auctions. An auctioneer calls prices, each agent solves its own problem and bids, and prices move."""
 
-import numpy as np
-
 from eqrun.errors import MethodError
 from eqrun.methods.auction.bidders import Bidders
 from eqrun.methods.auction.links import link_rounds
@@ -10,13 +8,12 @@ from eqrun.methods.auction.proximal import proximal_rounds
 from eqrun.methods.auction.routed import routed_rounds
 from eqrun.methods.iterative.driver import Run
 from eqrun.methods.options import Options
-from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
 
 
 def start(problem: Problem, options: Options) -> Run:
     variant = options.variant or "proximal"
-    if np.any(problem.variables.role == Role.MARKUP_SHARE):
+    if problem.is_kinked:
         raise MethodError(
             "an auction needs sellers who can bid at given prices, and a price_cap under market power ties their "
             "mark-ups to the quantity bought. Use --method direct, benders or dw"

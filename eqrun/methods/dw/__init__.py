@@ -14,7 +14,6 @@ from eqrun.methods.iterative.master import Master
 from eqrun.methods.iterative.tangents import Anchor, diagonalised, symmetrised
 from eqrun.methods.options import Options
 from eqrun.problem.island_totals import is_grid
-from eqrun.problem.labels import Role
 from eqrun.problem.problem import Problem
 from eqrun.problem.program import Program
 
@@ -25,7 +24,7 @@ _PULL_ON_GRID = 0.3  # a piece is then a whole market, whose merit order would s
 
 def start(problem: Problem, options: Options) -> Run:
     variant = options.variant or _fastest(problem)
-    if variant in _CONVEX_MASTERS and _is_kinked(problem):
+    if variant in _CONVEX_MASTERS and problem.is_kinked:
         raise MethodError(
             f"the {variant} variant's master leaves out the cross effects that a price_cap under market power consists "
             "of. Leave --variant out"
@@ -50,11 +49,7 @@ def _fastest(problem: Problem) -> str:
         return "stage"
     if not is_grid(problem).any():
         return "standard"
-    return "modified" if problem.program.is_symmetric or _is_kinked(problem) else "pies"
-
-
-def _is_kinked(problem: Problem) -> bool:
-    return bool(np.any(problem.variables.role == Role.MARKUP_SHARE))
+    return "modified" if problem.program.is_symmetric or problem.is_kinked else "pies"
 
 
 def _steps(linking: Linking, pricing: Pricing, master: Master, variant: str, options: Options, money: float) -> Steps:
