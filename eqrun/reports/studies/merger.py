@@ -9,10 +9,10 @@ from eqrun.reports.contents import Chart, Figure, KeyFigure, Page, Section
 from eqrun.reports.listing import Column, Listing, largest_first, listing, turned
 from eqrun.reports.studies.changes import Changes
 from eqrun.reports.studies.commodities import columns_of, commodity_moves, price_changes
-from eqrun.reports.studies.screens import HHI, NOTE, pivotal_finding, pivotal_section
+from eqrun.reports.studies.screens import HHI, NOTE, SCREENS, pivotal_finding, pivotal_section
 from eqrun.reports.wording import DISCOUNTED, listed, moves, percent
 from eqrun.results.result import Result, columns
-from eqrun.results.units import HOURS, PERCENT, PLAIN, Unit, Units
+from eqrun.results.units import PERCENT, Unit, Units
 from eqrun.table import numbers, rows
 
 
@@ -78,10 +78,7 @@ def _stages(result: Result, units: Units) -> Listing:
     lines = [
         ("mean price", "price", units.price),
         ("energy bought", "energy", units.energy),
-        ("HHI by sales", "hhi", HHI),
-        ("HHI by capacity", "hhi_capacity", HHI),
-        ("lowest residual supply index", "rsi", PLAIN),
-        ("some firm is pivotal", "pivotal_share", HOURS),
+        *SCREENS,
     ]
     shown = [
         column

@@ -12,6 +12,12 @@ from eqrun.results.units import HOURS, PLAIN, Unit
 from eqrun.table import Table, names, numbers
 
 HHI = Unit(noise=0.5, scales=False, places=0)
+SCREENS = (  # heading, column and unit
+    ("HHI by sales", "hhi", HHI),
+    ("HHI by capacity", "hhi_capacity", HHI),
+    ("lowest residual supply index", "rsi", PLAIN),
+    ("some firm is pivotal", "pivotal_share", HOURS),
+)
 NOTE = (
     "The HHI is the sum of the squared shares in percent, so a monopoly has 10,000. A firm's residual supply index is "
     "what its rivals and imports can supply, over the competitive load. Below 1 the firm is pivotal: it is needed."

@@ -10,11 +10,11 @@ from eqrun.reports.contents import Chart, Figure, KeyFigure, Page, Section
 from eqrun.reports.listing import Column, Listing, largest_first, listing, turned
 from eqrun.reports.market.horizon import steps_of
 from eqrun.reports.studies.commodities import by_commodity, columns_of
-from eqrun.reports.studies.screens import HHI, NOTE, pivotal_finding, pivotal_section
+from eqrun.reports.studies.screens import HHI, NOTE, SCREENS, pivotal_finding, pivotal_section
 from eqrun.reports.wording import DISCOUNTED, gain, listed, percent
 from eqrun.results.cells import positions
 from eqrun.results.result import Result, columns
-from eqrun.results.units import HOURS, PERCENT, PLAIN, Unit, Units, units_of
+from eqrun.results.units import PERCENT, Unit, Units, units_of
 from eqrun.table import Table, names, numbers, rows
 
 _NAMES = {"perfect": "perfect competition", "as_written": "as written", "cournot": "Cournot"}
@@ -100,10 +100,7 @@ def _overview(result: Result, table: Table, labels: list[str], units: Units) -> 
         ("consumers pay", "bill", units.money),
         ("mark-up in the bill", "margin", PERCENT),
         ("deadweight loss", "deadweight_loss", units.money),
-        ("HHI by sales", "hhi", HHI),
-        ("HHI by capacity", "hhi_capacity", HHI),
-        ("lowest residual supply index", "rsi", PLAIN),
-        ("some firm is pivotal", "pivotal_share", HOURS),
+        *SCREENS,
     ]
     shown = [
         column
